@@ -1,0 +1,3 @@
+"""Maintenance optimisation models."""
+
+__version__ = "0.1.0"
