@@ -1,0 +1,137 @@
+"""Validate arguments, with errors that name them, and shape results."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Result = Any
+"""A float for scalar input, otherwise an array of the broadcast shape."""
+
+
+def numbers(name: str, value: object, *, positive: bool = False, infinite: bool = False) -> Array:
+    """Return ``value`` as a new array of non-negative floats."""
+    try:
+        raw = np.asarray(value)
+        if raw.dtype.kind not in "iufO" or value is None or np.ma.is_masked(value):
+            raise TypeError
+        array = raw.astype(float) + 0.0  # adding zero turns -0.0 into 0.0
+    except (TypeError, ValueError):
+        raise TypeError(
+            f"{name} must be a number or an array of numbers, not {_brief(value)}."
+        ) from None
+    for wrong, rule in (
+        (np.isnan(array), "a number"),
+        (array <= 0, "greater than 0") if positive else (array < 0, "0 or more"),
+        (np.isinf(array) & (not infinite), "finite"),
+    ):
+        if wrong.any():
+            at = f" at position {np.argwhere(wrong)[0].tolist()}" if array.ndim else ""
+            raise ValueError(f"{name} must be {rule}; got {np.asarray(array)[wrong][0]:g}{at}.")
+    return np.asarray(array)
+
+
+def number(name: str, value: object, *, positive: bool = False, infinite: bool = False) -> float:
+    """Return ``value`` as one non-negative float."""
+    array = numbers(name, value, positive=positive, infinite=infinite)
+    if array.ndim:
+        raise TypeError(f"{name} must be one number, not an array; loop over its values.")
+    return float(array)
+
+
+def probability(name: str, value: object) -> float:
+    """Return ``value`` as one float in [0, 1]."""
+    p = number(name, value)
+    if p > 1:
+        raise ValueError(f"{name} must be a probability between 0 and 1; got {p:g}.")
+    return p
+
+
+def times(name: str, value: object) -> Array:
+    """Return ages or intervals, which may be 0 or ``inf``."""
+    return numbers(name, value, infinite=True)
+
+
+def counts(name: str, value: object) -> Array:
+    """Return whole numbers from 1 up, or ``inf``, as floats."""
+    array = numbers(name, value, positive=True, infinite=True)
+    broken = array != np.floor(array)
+    if broken.any():
+        raise ValueError(f"{name} must be a whole number or inf; got {array[broken][0]:g}.")
+    return array
+
+
+def option(name: str, value: object, takes: dict[str, tuple[str, ...]], **given: object) -> None:
+    """Check a choice, and that exactly the keywords which that choice ``takes`` are given."""
+    if not isinstance(value, str) or value not in takes:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, takes))}; got {value!r}.")
+    for keyword, argument in given.items():
+        if argument is None and keyword in takes[value]:
+            raise TypeError(f"{name}={value!r} needs {keyword}; pass it by keyword.")
+        if argument is not None and keyword not in takes[value]:
+            user = next(choice for choice, words in takes.items() if keyword in words)
+            raise TypeError(
+                f"{keyword} plays no part in {name}={value!r}; drop it, or pass {name}={user!r}."
+            )
+
+
+def call(name: str, function: Callable[[Any], Any], points: NDArray[Any]) -> Array:
+    """Apply a user's function to each point, whether or not it accepts arrays."""
+    flat = points.ravel()
+    with np.errstate(all="ignore"):
+        try:
+            values = function(flat.copy())
+            if np.shape(values) != flat.shape:
+                raise TypeError
+        except (TypeError, ValueError, AttributeError):
+            values = [function(point) for point in flat.tolist()]
+    if np.shape(values) != flat.shape:
+        raise TypeError(f"{name} must return one number for each value it is given.")
+    return numbers(f"Each value of {name}", values, infinite=True).reshape(points.shape)
+
+
+def together(**arrays: Array) -> tuple[Array, ...]:
+    """Broadcast arguments against each other."""
+    try:
+        return tuple(np.broadcast_arrays(*arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+        raise ValueError(
+            f"These shapes do not broadcast: {shapes}. Give them one length, or add an axis "
+            "with [:, None] to get every combination."
+        ) from None
+
+
+def for_each(key: Array, function: Callable[[float, Array], Array], other: Array) -> Array:
+    """Call ``function(value, part of other)`` once for each distinct value of ``key``."""
+    out = np.empty(key.shape)
+    for value in np.unique(key):
+        out[key == value] = function(float(value), other[key == value])
+    return out
+
+
+def ratio(top: Array, bottom: Array, undefined: str) -> Array:
+    """Divide, letting x/0 be infinite and refusing 0/0 with the message ``undefined``."""
+    with np.errstate(all="ignore"):
+        quotient = np.asarray(top / bottom)
+    if np.isnan(quotient).any():
+        raise ValueError(undefined)
+    return quotient
+
+
+def result(array: Array) -> Result:
+    """Return a float in place of a zero-dimensional array."""
+    return float(array) if np.ndim(array) == 0 else array
+
+
+def store(model: object, **fields: object) -> None:
+    """Set fields of a frozen dataclass while it is being built."""
+    for name, value in fields.items():
+        object.__setattr__(model, name, value)
+
+
+def _brief(value: object) -> str:
+    text = repr(value)
+    return text if len(text) <= 40 else f"this {type(value).__name__}"

@@ -1,0 +1,1 @@
+"""Numerical tools that every model shares."""

@@ -1,0 +1,254 @@
+"""The one view of a duration that the models use, whichever SciPy interface it came from."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import laguerre
+from numpy.typing import ArrayLike
+from scipy.optimize import elementwise
+
+from relcore._checks import Array
+from relcore._numerics.quadrature import Integrals, gauss
+
+UNDERFLOW = 690.0
+"""The cumulative hazard at which survival, about 1e-300, runs out of floating-point range."""
+
+_LADDER = np.array([1e-12, 1e-9, 1e-6, 1e-4, 1e-2, 0.1, 0.25, 0.5])
+_DOUBLINGS = 2.0 ** np.r_[0:12, 12:1020:2]
+_NEW_NAMES = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}
+
+
+class Law:
+    """A continuous distribution on [0, inf), silent about floating-point warnings.
+
+    ``knots`` is a ladder of quantiles that grids start from. ``kinks`` are the ends of the support
+    (of each component, in a mixture), where the density may jump or blow up.
+    """
+
+    fixed: float | None = None
+
+    def __init__(self, source: Any) -> None:
+        self.source = source
+        self._frozen = hasattr(source, "sf")
+        with np.errstate(all="ignore"):
+            self._support = np.array(source.support(), dtype=float)
+        self.lower, self.upper = np.maximum(self._support, 0.0).tolist()
+
+    def _call(self, method: str, x: ArrayLike) -> Array:
+        function = getattr(self.source, method if self._frozen else _NEW_NAMES.get(method, method))
+        x = np.asarray(x, dtype=float)
+        with np.errstate(all="ignore"):
+            return np.array(function(x), dtype=float) if x.size else x
+
+    def cdf(self, t: ArrayLike) -> Array:
+        """Return P(X <= t)."""
+        return self._call("cdf", t)
+
+    def sf(self, t: ArrayLike) -> Array:
+        """Return P(X > t)."""
+        return self._call("sf", t)
+
+    def ppf(self, p: ArrayLike) -> Array:
+        """Return the time with probability p below it."""
+        return self._call("ppf", p)
+
+    def isf(self, p: ArrayLike) -> Array:
+        """Return the time with probability p above it."""
+        return self._call("isf", p)
+
+    def pdf(self, t: ArrayLike) -> Array:
+        """Return the density."""
+        values = self._call("pdf", t)
+        values[np.isnan(values) & (np.asarray(t) > self.median)] = 0.0  # inf * 0, far in the tail
+        return values
+
+    def sample(self, size: int | tuple[int, ...], rng: np.random.Generator) -> Array:
+        """Draw values."""
+        with np.errstate(all="ignore"):
+            if self._frozen:
+                drawn = self.source.rvs(size=size, random_state=rng)
+            else:
+                drawn = self.source.sample(size, rng=rng)
+        return np.asarray(np.maximum(drawn, 0.0) if self._support[0] < 0 else drawn)
+
+    @cached_property
+    def _parts(self) -> list["Law"]:
+        return [Law(part) for part in getattr(self.source, "components", [])] or [self]
+
+    @cached_property
+    def median(self) -> float:
+        """The median, which sets the scale of time."""
+        return float(self.ppf(0.5))
+
+    @cached_property
+    def mean(self) -> float:
+        """The mean, or inf if the tail is too heavy to integrate."""
+        area = Integrals(lambda t: [self.sf(t)], self.knots, self.kinks).total[0]
+        last = self.knots[self.sf(self.knots) > 0][-1]
+        return float(area) if self.upper < np.inf or last * self.sf(last) < 1e-9 * area else np.inf
+
+    @cached_property
+    def kinks(self) -> Array:
+        """Zero, and the finite ends of the support."""
+        ends = np.unique([[0.0, part.lower, part.upper] for part in self._parts])
+        return np.asarray(ends[np.isfinite(ends)])
+
+    @cached_property
+    def landmarks(self) -> Array:
+        """The kinks after zero and the centres of narrow peaks: delays that repeat features."""
+        quartiles = np.array([part.ppf([0.25, 0.5, 0.75]) for part in self._parts]).T
+        narrow = quartiles[2] - quartiles[0] < 0.1 * quartiles[1]
+        return np.union1d(self.kinks[1:], quartiles[1][narrow])
+
+    @cached_property
+    def knots(self) -> Array:
+        """Times from 0 to where survival ends, close enough that no feature hides between two."""
+        points = [self.kinks, self._spikes[:2].ravel()]
+        for part in self._parts:
+            high = part.isf(_LADDER)
+            high = high[np.isfinite(high)]
+            points += [part.ppf(_LADDER[:-1]), high]
+            if part.upper == np.inf:
+                with np.errstate(over="ignore"):
+                    far = high[0] + abs(high[0] - high[1]) * _DOUBLINGS
+                far = far[far < 1e300]
+                alive = np.append(part.sf(far) > 1e-300, False)
+                points.append(far[: np.argmin(alive) + 1])
+        knots = np.unique(np.concatenate(points))
+        return np.asarray(knots[knots >= 0])
+
+    @cached_property
+    def _spikes(self) -> Array:
+        """Start, end and mean density of a sliver beside each point of infinite density."""
+        slivers = []
+        for part in self._parts:
+            for end, side in ((part.lower, 1), (part.upper, -1)):
+                step = side * (end * 2.0**-32 or 1e-20 * part.median)
+                near, far = part.pdf([end + step, end + 8 * step]) if end < np.inf else (0, 0)
+                if near > (1 + 1e-6) * far:
+                    a, b = sorted((end, end + step))
+                    mass = self.cdf(b) - self.cdf(a) if side > 0 else self.sf(a) - self.sf(b)
+                    slivers.append((a, b, float(mass) / (b - a)))
+        return np.array(slivers).reshape(-1, 3).T
+
+    def density(self, t: Array) -> Array:
+        """Return the density for use in integrals: infinite spikes are levelled, mass intact."""
+        values = self.pdf(t)
+        for start, end, level in self._spikes.T:
+            values[(t >= start) & (t <= end)] = level
+        return values
+
+    def logsf(self, t: ArrayLike) -> Array:
+        """Return log P(X > t), also where P itself underflows."""
+        t = np.asarray(t, dtype=float)
+        values = self._call("logsf", t)
+        values[np.isnan(values)] = -np.inf
+        # Below -750 a finite value cannot be the log of a float, so it came from a formula.
+        from_formula = np.isfinite(values) & (values < -750)
+        lost = (values < -UNDERFLOW) & ~from_formula & (t < np.inf) & (self.upper == np.inf)
+        if lost.any():
+            values[lost] = self._far_logsf(t[lost], values[lost])
+        return values
+
+    def _far_logsf(self, t: Array, fallback: Array) -> Array:
+        """Integrate the density's tail in logarithms, by Gauss-Laguerre."""
+        points, weights = laguerre.laggauss(8)
+        here = self._call("logpdf", t)
+        with np.errstate(all="ignore"):
+            decay = (here - self._call("logpdf", t * (1 + 1e-6))) / (1e-6 * t)
+            ahead = self._call("logpdf", t[:, None] + points / decay[:, None]) - here[:, None]
+            shape = np.where(here > -1e8, np.exp(ahead + points) @ weights, 1.0)
+            values = here + np.log(shape / decay)
+        return np.where(np.isfinite(values), values, fallback)
+
+    def hazard(self, t: ArrayLike) -> Array:
+        """Return the failure rate: its limit at inf, and inf past the end of the support."""
+        t = np.asarray(t, dtype=float)
+        logsf = self.logsf(t)
+        with np.errstate(all="ignore"):
+            rate = np.array(np.exp(self._call("logpdf", t) - logsf))
+            far = (logsf < -1e4) & (t < np.inf)
+            if far.any():  # the two logarithms cancel here, so differentiate one of them
+                around = self.logsf(t[far, None] * np.exp(1e-4 * np.array([-2, -1, 1, 2])))
+                rate[far] = around @ np.array([-1, 8, -8, 1]) / (12e-4 * t[far])
+        rate[np.isnan(rate) | (t >= self.upper)] = np.inf
+        if self.upper == np.inf and (t == np.inf).any():
+            rate[t == np.inf] = self._final_hazard
+        return rate
+
+    @cached_property
+    def _final_hazard(self) -> float:
+        rates = self.hazard(self.median * 10.0 ** np.arange(41))
+        earlier, last = np.r_[0.0, 1.0, rates[np.isfinite(rates)]][-2:]
+        if abs(last - earlier) <= 1e-7 * last:
+            return float(last)
+        return np.inf if last > earlier else 0.0
+
+    def hazard_over(self, t: Array, span: float) -> Array:
+        """Return the hazard accumulated over [t, t + span], accurately even for a tiny span."""
+        if span == 0:
+            return np.zeros(np.shape(t))
+        end = self.logsf(t + span)
+        with np.errstate(invalid="ignore"):
+            gain = np.array(self.logsf(t) - end)
+        near_kink = np.abs(np.subtract.outer(t, self.kinks)).min(axis=-1) < 20 * span
+        cancels = ~(gain > -1e-3 * end) & ~near_kink
+        if cancels.any():
+            points, weights = gauss(4)
+            gain[cancels] = span * self.hazard(t[cancels, None] + span * points) @ weights
+        return np.where(np.isnan(gain), np.inf, np.maximum(gain, 0.0))
+
+    def age_at_hazard(self, h: ArrayLike) -> Array:
+        """Return the age at which the cumulative hazard reaches h."""
+        h = np.asarray(h, dtype=float)
+        age = self.isf(np.exp(-h))
+        lost = ((h > UNDERFLOW) | ~np.isfinite(age)) & (h < np.inf) & (self.upper == np.inf)
+        if lost.any():
+
+            def gap(log_age: Array, target: Array) -> Array:
+                return np.asarray(np.minimum(np.log(-self.logsf(np.exp(log_age)) / target), 1e3))
+
+            with np.errstate(all="ignore"):
+                found = elementwise.find_root(gap, (np.log(self.median), 700.0), args=(h[lost],))
+            age[lost] = np.where(found.success, np.exp(found.x), np.inf)
+        return age
+
+
+class Fixed(Law):
+    """A duration known in advance. Its one atom is not part of ``pdf``."""
+
+    def __init__(self, duration: float) -> None:
+        self.source = self.fixed = duration
+        self.lower = self.upper = self.mean = self.median = duration
+        self.knots = self.kinks = np.unique([0.0, duration])
+        self.landmarks = self.kinks[1:]
+        self._spikes = np.empty((3, 0))
+
+    def _call(self, method: str, x: ArrayLike) -> Array:
+        over = np.asarray(x) >= self.lower
+        before, after = {
+            "cdf": (0.0, 1.0),
+            "sf": (1.0, 0.0),
+            "logsf": (0.0, -np.inf),
+            "pdf": (0.0, 0.0),
+            "logpdf": (-np.inf, -np.inf),
+        }.get(method, (self.lower, self.lower))
+        return np.where(over, after, before)
+
+    def sample(self, size: int | tuple[int, ...], rng: np.random.Generator) -> Array:
+        """Repeat the duration."""
+        return np.full(size, self.lower)
+
+
+def integrate(
+    integrands: Callable[[Array], list[Array]],
+    *laws: Law,
+    extra: ArrayLike = (),
+    tails: bool = False,
+) -> Integrals:
+    """Integrate over [0, inf) on the knots of all the ``laws`` involved, and any ``extra`` ones."""
+    knots = np.concatenate([np.asarray(extra, dtype=float), *(law.knots for law in laws)])
+    kinks = np.concatenate([law.kinks for law in laws])
+    return Integrals(integrands, knots[(knots >= 0) & (knots < np.inf)], kinks, tails=tails)

@@ -1,0 +1,61 @@
+"""Functions stored as one Chebyshev series on each panel of a mesh."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from numpy.typing import NDArray
+
+from relcore._checks import Array
+
+EPS = float(np.finfo(float).eps)
+
+
+@cache
+def basis(size: int) -> tuple[Array, Array]:
+    """Return Chebyshev points on [-1, 1], and the matrix from values there to coefficients."""
+    points = chebyshev.chebpts2(size)
+    return points, np.linalg.inv(chebyshev.chebvander(points, size - 1)).T
+
+
+def nodes(left: Array | float, right: Array | float, size: int) -> Array:
+    """Return each panel's Chebyshev points, the two ends moved just inside it.
+
+    The ends then see the panel's own side of a jump.
+    """
+    a, b = np.asarray(left)[..., None], np.asarray(right)[..., None]
+    inset = np.minimum(8 * EPS * np.stack([a, b]), (b - a) / 4)
+    points = a + (b - a) * (basis(size)[0] + 1) / 2
+    return np.asarray(np.clip(points, a + inset[0], b - inset[1]))
+
+
+@dataclass(frozen=True)
+class Piecewise:
+    """Several functions on one mesh; ``coefficients`` is (function, panel, degree)."""
+
+    edges: Array
+    coefficients: Array
+
+    def panel(self, t: Array) -> NDArray[np.intp]:
+        """Return the index of the panel that holds each t."""
+        found = np.searchsorted(self.edges, t, side="right") - 1
+        return np.asarray(np.clip(found, 0, len(self.edges) - 2))
+
+    def __call__(self, t: Array) -> Array:
+        """Return every function at t, held constant outside the mesh: shape (function, *t)."""
+        panel = self.panel(t)
+        left, right = self.edges[panel], self.edges[panel + 1]
+        x = 2 * (np.clip(t, left, right) - left) / (right - left) - 1
+        # Clenshaw's recurrence, gathering one degree at a time to keep memory small.
+        by_degree = np.moveaxis(self.coefficients, -1, 0)
+        one = two = np.zeros(())
+        twice = 2 * x
+        for layer in by_degree[:0:-1]:
+            one, two = layer.take(panel, axis=1) + twice * one - two, one
+        return np.asarray(by_degree[0].take(panel, axis=1) + x * one - two)
+
+    def derivative(self) -> "Piecewise":
+        """Return the functions' derivatives."""
+        slopes = chebyshev.chebder(self.coefficients, axis=-1)
+        return Piecewise(self.edges, slopes * 2 / np.diff(self.edges)[:, None])

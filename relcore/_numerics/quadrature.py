@@ -1,0 +1,143 @@
+"""The one integrator: running integrals of several functions, for a whole curve at once.
+
+The integrands are sampled on panels that start from the distributions' quantiles and are split
+until a Chebyshev series fits on each. Every later integral is a look-up in those series.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property
+
+import numpy as np
+from numpy.polynomial import chebyshev, legendre
+from numpy.typing import ArrayLike
+
+from relcore._checks import Array
+from relcore._numerics.piecewise import EPS, Piecewise, basis, nodes
+
+SIZE = 20
+TOLERANCE = 1e-11
+MAX_PANELS = 20_000
+_GRADED = np.array([1 / 256, 1 / 64, 1 / 16, 1 / 4, 1 / 2])
+
+
+class Integrals:
+    """Integrals of non-negative functions between the first and last of ``knots``.
+
+    ``integrands(t)`` returns a sequence of arrays shaped like t. Jumps belong among the knots.
+    Panels are graded towards ``kinks``, where an integrand may be singular. Accuracy is relative
+    to the integral from the left, or from the right if ``tails`` is set.
+    """
+
+    def __init__(
+        self,
+        integrands: Callable[[Array], Sequence[Array] | Array],
+        knots: ArrayLike,
+        kinks: ArrayLike = (0.0,),
+        *,
+        tails: bool = False,
+    ) -> None:
+        self._integrands = integrands
+        edges = np.unique(np.asarray(knots, dtype=float))
+        left, right = edges[:-1], edges[1:]
+        series, error = self._fit(left, right)
+        while True:
+            areas = (right - left) * (series @ _running_mean().sum(axis=1))
+            size = np.abs(areas)
+            total = size.sum(axis=1, keepdims=True)
+            if tails:
+                scale = np.maximum(_from_right(size)[:, :-1], 1e-280 * total)
+            else:
+                scale = np.maximum(size.cumsum(axis=1), 1e-12 * total)
+            rough = (error > TOLERANCE * scale + 1e-305).any(axis=0)
+            if not rough.any():
+                break
+            if len(left) > MAX_PANELS:
+                if (error > 1e-9 * total).any():
+                    raise ValueError(
+                        "A distribution is too irregular to integrate accurately; "
+                        "check that its pdf and sf are smooth between a few breaks."
+                    )
+                break
+            edges = np.union1d(edges, _cuts(left[rough], right[rough], np.asarray(kinks)))
+            parent = np.searchsorted(left, edges[:-1], side="right") - 1
+            left, right, new = edges[:-1], edges[1:], rough[parent]
+            series, error = series[:, parent], error[:, parent]
+            series[:, new], error[:, new] = self._fit(left[new], right[new])
+        self.edges: Array = edges
+        self.total: Array = areas.sum(axis=1)
+        self._series, self._areas = series, areas
+
+    def _fit(self, left: Array, right: Array) -> tuple[Array, Array]:
+        """Return each panel's series, and the error of its integral beyond rounding noise."""
+        with np.errstate(all="ignore"):
+            values = np.asarray(self._integrands(nodes(left, right, SIZE)), dtype=float)
+        if not np.isfinite(values).all():
+            raise ValueError(
+                "A distribution returned NaN or inf inside its support; check its parameters."
+            )
+        series = values @ basis(SIZE)[1]
+        misfit = np.abs(series[..., -2:]).sum(axis=-1) * (right - left)
+        noise = 64 * EPS * right * np.ptp(values, axis=-1)
+        return series, np.where(misfit > noise, misfit, 0.0)
+
+    @cached_property
+    def _mean_since_edge(self) -> Piecewise:
+        return Piecewise(self.edges, self._series @ _running_mean())
+
+    @cached_property
+    def _mean_until_edge(self) -> Piecewise:
+        mirror = (-1.0) ** np.arange(SIZE)
+        return Piecewise(self.edges, (self._series * mirror) @ _running_mean() * mirror)
+
+    def upto(self, t: ArrayLike) -> Array:
+        """Return the integrals from the first knot to t, with shape (function, *t)."""
+        t = np.clip(np.asarray(t, dtype=float), self.edges[0], self.edges[-1])
+        mean = self._mean_since_edge
+        panel = mean.panel(t)
+        before = np.pad(self._areas.cumsum(axis=1), ((0, 0), (1, 0)))
+        return np.asarray(np.maximum(before[:, panel] + (t - self.edges[panel]) * mean(t), 0.0))
+
+    def beyond(self, t: ArrayLike) -> Array:
+        """Return the integrals from t to the last knot, with shape (function, *t)."""
+        t = np.clip(np.asarray(t, dtype=float), self.edges[0], self.edges[-1])
+        mean = self._mean_until_edge
+        panel = mean.panel(t) + 1
+        after = _from_right(self._areas)
+        return np.asarray(np.maximum(after[:, panel] + (self.edges[panel] - t) * mean(t), 0.0))
+
+
+@cache
+def gauss(size: int) -> tuple[Array, Array]:
+    """Return the Gauss-Legendre points and weights of [0, 1]."""
+    points, weights = legendre.leggauss(size)
+    return (points + 1) / 2, weights / 2
+
+
+@cache
+def _running_mean() -> Array:
+    """Return the matrix that takes a series to the series of its mean over [-1, x].
+
+    Storing the mean, not the integral, keeps short stretches accurate in relative terms.
+    """
+    x, to_series = basis(SIZE)
+    points, weights = gauss(SIZE)
+    samples = chebyshev.chebvander(np.outer(x + 1, points) - 1, SIZE - 1)
+    return np.asarray(np.einsum("xqd,q->dx", samples, weights) @ to_series)
+
+
+def _from_right(areas: Array) -> Array:
+    return np.pad(areas[:, ::-1].cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1)))
+
+
+def _cuts(left: Array, right: Array, kinks: Array) -> Array:
+    """Return the points that split rough panels: in half, or finely towards a kink."""
+    width = (right - left)[:, None]
+    wide = (left > 0) & (right > 8 * left)
+    return np.concatenate(
+        [
+            (left + right) / 2,
+            np.sqrt(left[wide]) * np.sqrt(right[wide]),
+            (left[:, None] + width * _GRADED)[np.isin(left, kinks)].ravel(),
+            (right[:, None] - width * _GRADED)[np.isin(right, kinks)].ravel(),
+        ]
+    )

@@ -1,0 +1,156 @@
+"""The one search for optima: global on a grid, then exact from the slope's roots.
+
+Cost curves are flat near their minima, so comparing values would locate a minimum to only half
+the digits. The root of the slope keeps them all.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.optimize import elementwise
+
+from relcore._checks import Array, Result
+from relcore._numerics.law import UNDERFLOW, Law
+
+Index = NDArray[np.intp]
+Curve = Callable[[Array], Array]
+Curves = Callable[[Array, Index], Array]
+
+FLAT = 1e-11
+"""A relative slope smaller than this is rounding noise."""
+TIE = 1e-10
+"""Values closer than this, relatively, cannot be ranked."""
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best decision, and what it achieves.
+
+    Attributes
+    ----------
+    time
+        The best age or interval. It is ``inf`` where doing nothing is best, and 0 where the
+        objective improves all the way down to zero.
+    value
+        The objective at ``time``, or its limit there.
+    n
+        For `HiddenFailureInspection`, the best number of minor failures before renewal, which may
+        be ``inf``. Otherwise ``None``.
+    """
+
+    time: Result
+    value: Result
+    n: float | None = None
+
+    def __repr__(self) -> str:
+        """Show six significant digits, and ``n`` only where it applies."""
+        shown = (
+            f"{name}={value:.6g}" if np.ndim(value) == 0 else f"{name}={value!r}"
+            for name, value in vars(self).items()
+            if value is not None
+        )
+        return f"Optimum({', '.join(shown)})"
+
+
+def balance(*terms: Array) -> Array:
+    """Return the sum of a slope's terms relative to their size: a number in [-1, 1]."""
+    with np.errstate(all="ignore"):
+        stack = np.nan_to_num(np.broadcast_arrays(*terms), posinf=1e300, neginf=-1e300)
+        return np.asarray(stack.sum(axis=0) / (np.abs(stack).sum(axis=0) + 5e-324))
+
+
+def ages(life: Law, *others: Law, extra: ArrayLike = ()) -> Array:
+    """Return a grid over the ages that a unit can reach, fine wherever any of the laws changes."""
+    laws = (life, *others)
+    smallest = min(law.median for law in laws if law.median > 0)
+    knots = np.concatenate(
+        [smallest * 10.0 ** np.arange(-30, 1), np.asarray(extra), *(law.knots for law in laws)]
+    )
+    knots = np.unique(knots[(knots >= 1e-30 * smallest) & (knots <= life.knots[-1])])
+    steps = np.where(knots[1:] > 1e-4 * smallest, 16, 2)[:, None]
+    fractions = np.minimum(np.arange(16), steps - 1) / steps
+    grid = np.unique(knots[:-1, None] * (knots[1:] / knots[:-1])[:, None] ** fractions)
+    grid = grid[life.logsf(grid) > -UNDERFLOW]
+    # End as near as possible to where survival does, so that the last slope is the final one.
+    last = life.upper * (1 - 1e-13) if life.upper < np.inf else life.age_at_hazard(UNDERFLOW)
+    return np.union1d(grid, last) if grid[-1] < last <= life.knots[-1] else grid
+
+
+def minimize(value: Curve, slope: Curve, grid: Array, kinks: ArrayLike = ()) -> float:
+    """Return the time in [0, inf] at which ``value`` is least.
+
+    ``slope`` has the sign of the derivative and comes from `balance`. ``value`` must accept
+    ``inf``. A minimum found within rounding of one of the ``kinks`` is moved onto it.
+    """
+    time = minimize_each(
+        lambda t, _: value(t), lambda t, _: slope(t), grid[:, None], np.arange(1), kinks
+    )
+    return float(time[0])
+
+
+def minimize_each(
+    value: Curves, slope: Curves, grid: Array, problems: Index, kinks: ArrayLike = ()
+) -> Array:
+    """Do as `minimize` for many problems; ``grid`` has one column, or one for each."""
+    shape, columns = (len(grid), len(problems)), np.arange(len(problems))
+    with np.errstate(all="ignore"):
+        values = np.broadcast_to(value(grid, problems), shape)
+        slopes = np.broadcast_to(slope(grid, problems), shape)
+        at_infinity = value(np.full(shape[1], np.inf), problems)
+        grid = np.broadcast_to(grid, shape)
+
+        # Bracket each turn from falling to rising, stepping over flat stretches.
+        clear = np.abs(slopes) > FLAT
+        latest = np.maximum.accumulate(clear * np.arange(len(grid))[:, None], axis=0)
+        sign = np.sign(slopes * clear)[latest, columns]
+        row, column = np.nonzero((sign[:-1] < 0) & (sign[1:] > 0))
+        times = root(
+            slope, grid[latest[row, column], column], grid[row + 1, column], problems[column]
+        )
+        for kink in np.asarray(kinks):
+            times[np.abs(times - kink) <= 1e-9 * kink] = kink
+        minima = value(times, problems[column]) if times.size else times
+
+    # A curve that starts by rising has a minimum at zero, where the grid's first point stands in.
+    from_zero = np.flatnonzero(sign[clear.argmax(axis=0), columns] > 0)
+    column = np.r_[column, from_zero]
+    times, minima = np.r_[times, 0.0 * from_zero], np.r_[minima, values[0, from_zero]]
+    time, least = np.full(shape[1], np.inf), np.full(shape[1], np.inf)
+    order = np.lexsort((minima, column))
+    found, first = np.unique(column[order], return_index=True)
+    time[found], least[found] = times[order[first]], minima[order[first]]
+
+    # A curve that ends by rising stays below its limit, even by less than rounding can show.
+    never = at_infinity * np.where(sign[-1] > 0, 1 + TIE, 1 - 1e-13) <= least
+    time[never], least[never] = np.inf, at_infinity[never]
+
+    # The slope does not see a minimum at a jump, but the grid holds such points.
+    best = values.argmin(axis=0)
+    return np.where(values[best, columns] < least * (1 - TIE), grid[best, columns], time)
+
+
+def root(function: Callable[..., Array], low: Array, high: Array, *args: Index) -> Array:
+    """Return where ``function`` changes sign between positive times ``low`` and ``high``."""
+    if not low.size:
+        return np.empty(0)
+    found = elementwise.find_root(
+        lambda x, start, *rest: function(start * np.exp(x), *rest),
+        (np.zeros_like(low), np.log(high) - np.log(low)),
+        args=(low, *args),
+        tolerances={"xatol": 1e-13, "xrtol": 1e-15},
+    )
+    # The sign can change exactly at an end, which rounding may then leave outside the bracket.
+    missed = np.where(found.f_bracket[0] > 0, low, high)
+    return np.where(found.status == -1, missed, low * np.exp(found.x))
+
+
+def report(value: Curve, time: float, grid: Array) -> Optimum:
+    """Return the optimum at ``time``, taking a limit if the objective is 0/0 at zero."""
+    try:
+        return Optimum(time, float(value(np.asarray(time))))
+    except ValueError:
+        if time > 0:
+            raise
+        return Optimum(time, float(value(np.asarray(grid[0]))))

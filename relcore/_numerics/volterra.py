@@ -1,0 +1,193 @@
+"""Solve renewal equations, Z_i(t) = z_i(t) + sum over j of the integral of Z_j(t - u) K_ij(du).
+
+The solution is built panel by panel as Chebyshev series, by collocation. Panels shrink around
+jumps and singularities and grow where the solution is smooth, so repairs of minutes and horizons
+of decades fit in one mesh.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from relcore._checks import Array
+from relcore._numerics.law import Law, integrate
+from relcore._numerics.piecewise import EPS, Piecewise, basis, nodes
+from relcore._numerics.quadrature import Integrals, gauss
+
+SIZE = 14
+MAX_STEPS = 12_000
+MAX_CYCLES = 1e8
+"""Past this many mean cycles rounding builds up, so callers continue with an asymptote."""
+NEGLIGIBLE = 1e-9
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """Where a semi-Markov process goes next, and after how long.
+
+    ``densities(u)`` has a row for each (from, to) pair in ``links``. ``atoms`` are (from, to,
+    delay, probability). ``leak`` is each state's chance of going nowhere, which the caller
+    computes directly because it may be tiny. ``cycle`` is the mean time between renewals.
+    """
+
+    densities: Callable[[Array], list[Array]]
+    links: Sequence[tuple[int, int]]
+    laws: Sequence[Law]
+    leak: Sequence[float]
+    cycle: float
+    atoms: Sequence[tuple[int, int, float, float]] = ()
+
+    @cached_property
+    def delays(self) -> Array:
+        """The delays after which a sharp feature of the solution appears again."""
+        delays = np.concatenate([[a[2] for a in self.atoms], *(x.landmarks for x in self.laws)])
+        return np.unique(delays[(delays > 0) & (delays < np.inf)])
+
+    @cached_property
+    def mass(self) -> Integrals:
+        """The integrals of the densities."""
+        return integrate(self.densities, *self.laws, extra=self.delays)
+
+    @cached_property
+    def edges(self) -> Array:
+        """A mesh that resolves the densities, without the panels that hold no mass to speak of."""
+        edges = self.mass.edges
+        begun = self.mass.upto(edges).sum(axis=0) > 1e-13
+        ended = self.mass.beyond(edges).sum(axis=0) < 1e-20
+        keep = edges[max(int(begun.argmax()) - 1, 0) : ended.argmax() + 1]
+        return np.union1d(0.0, keep)
+
+
+def solve(
+    kernel: Kernel,
+    forcing: Callable[[Array], list[Array]],
+    horizon: float,
+    name: str,
+    *,
+    breaks: Array | None = None,
+    tolerance: float = 1e-9,
+    relative: bool = False,
+) -> Piecewise:
+    """Return every Z_i on [0, horizon].
+
+    ``breaks`` are further times at which the forcing is not smooth. With ``relative``, the
+    tolerance is relative wherever Z exceeds `NEGLIGIBLE`. ``name`` is the argument to blame if
+    the work would be too great.
+    """
+    horizon = min(max(horizon, 1e-6 * kernel.cycle) * (1 + 1e-9), MAX_CYCLES * kernel.cycle)
+    stops = np.unique(np.r_[kernel.delays, [] if breaks is None else breaks, horizon])
+    edges = np.zeros(MAX_STEPS + 1)
+    series = np.zeros((len(kernel.leak), MAX_STEPS, SIZE))
+    count, step = 0, min(kernel.cycle / 8, horizon)
+    for _ in range(MAX_STEPS):
+        start = float(edges[count])
+        known = Piecewise(edges[: count + 1], series[:, :count])
+        end = min(start + step, float(stops[stops > start * (1 + 1e-13)][0]))
+        for delay in kernel.delays[kernel.delays <= start]:
+            end = _before_echo(known, end, float(delay), 10 * tolerance)
+
+        edges[count + 1], series[:, count] = end, 0.0
+        trial = Piecewise(edges[: count + 2], series[:, : count + 1])
+        values = _collocate(kernel, forcing, trial)
+        series[:, count] = values @ basis(SIZE)[1]
+
+        width = end - start
+        allowed = tolerance * np.abs(values).min() if relative else tolerance
+        allowed += 64 * EPS * (np.ptp(values, axis=1).max() * end / width + width / kernel.cycle * np.abs(values).max())
+        error = np.abs(series[:, count, -2:]).sum(axis=1).max()
+        room = float((allowed + 1e-300) / (error + 1e-300))
+        if room >= 1 or width < 1e-12 * end or (relative and values.max() < NEGLIGIBLE):
+            count += 1
+            if end >= horizon * (1 - 1e-13):
+                return Piecewise(edges[: count + 1].copy(), series[:, :count].copy())
+            grown = width * float(np.clip(0.8 * room ** (1 / (SIZE - 2)), 1.0, 4.0))
+            step = max(grown * end / max(start, end / 2), step if end < start + step else 0.0)
+        else:
+            step = width * float(np.clip(0.8 * room ** (1 / 4), 1 / 16, 0.6))
+    raise ValueError(
+        f"{name} is too far ahead: these durations are so regular that the curve is still jagged "
+        f"at {edges[count]:.3g}. Keep {name} below that, or use a long-run measure."
+    )
+
+
+def read(solution: Piecewise, t: Array) -> Array:
+    """Evaluate a solution, taking the value after a jump that falls on t within rounding."""
+    with np.errstate(over="ignore"):
+        return solution(t * (1 + 1e-14))
+
+
+def _before_echo(known: Piecewise, end: float, delay: float, tolerance: float) -> float:
+    """Shorten a step until the stretch of the past that ``delay`` copies into it is smooth."""
+    start = known.edges[-1]
+    while True:
+        a, b = start - delay, min(end - delay, start)
+        first, last = np.searchsorted(known.edges, [a + 1e-13 * start, b - 1e-13 * start])
+        inside = known.edges[first:last]
+        if not inside.size:
+            return end
+        probes = (np.r_[a, inside] + np.r_[inside, b]) / 2
+        inset = 1e-13 * start
+        values = known(np.r_[nodes(a + inset, b - inset, SIZE), probes])
+        fit = values[:, :SIZE] @ basis(SIZE)[1]
+        guess = chebyshev.chebval(2 * (probes - a) / (b - a) - 1, fit.T)
+        if np.abs(guess - values[:, SIZE:]).max() <= tolerance:
+            return end
+        end = float(inside[len(inside) // 2] + delay)
+
+
+def _collocate(kernel: Kernel, forcing: Callable[[Array], list[Array]], trial: Piecewise) -> Array:
+    """Return the solution at the nodes of the last panel, whose series is still zero."""
+    edges, states, newest = trial.edges, len(kernel.leak), len(trial.edges) - 2
+    start, end = edges[-2:]
+    t = start + (end - start) * (basis(SIZE)[0] + 1) / 2
+    inset = min(2e-13 * end, (end - start) / 4)
+    t[0], t[-1] = start + (inset if start else 0.0), end - inset
+    matrix = np.zeros((states, SIZE, states, SIZE))
+    with np.errstate(all="ignore"):
+        known = np.array(forcing(t), dtype=float)
+    # Z(t) has the weight leak + mass ahead + mass behind, not a literal 1. A constant then solves
+    # the discrete equations exactly, and no error of quadrature grows with the horizon.
+    weight = np.repeat(np.array(kernel.leak)[:, None], SIZE, axis=1)
+
+    def add(i: int, j: int, node: Array, panel: Array, moments: Array) -> None:
+        past = (moments * trial.coefficients[j, panel]).sum(axis=1)
+        known[i] += np.bincount(node, past, SIZE)
+        weight[i] += np.bincount(node, moments[:, 0], SIZE)
+        np.subtract.at(matrix[i, :, j], node[panel == newest], moments[panel == newest])
+
+    def polynomials(panel: Array, times: Array) -> Array:
+        left, right = edges[panel, None], edges[panel + 1, None]
+        return chebyshev.chebvander(2 * (times - left) / (right - left) - 1, SIZE - 1)
+
+    # Cut each integral wherever the kernel or the known solution changes panel.
+    reach = kernel.edges[-1]
+    recent = edges[np.searchsorted(edges, start - reach) : -1]
+    cuts = np.c_[np.tile(kernel.edges, (SIZE, 1)), t[:, None] - recent]
+    cuts = np.sort(np.clip(cuts, 0, np.minimum(t, reach)[:, None]), axis=1)
+    node, piece = np.nonzero(np.diff(cuts, axis=1))
+    low, length = cuts[node, piece], cuts[node, piece + 1] - cuts[node, piece]
+    points, weights = gauss(12)
+    u = low[:, None] + length[:, None] * points
+    panel = trial.panel(t[node] - low - length / 2)
+    with np.errstate(all="ignore"):
+        masses = np.array(kernel.densities(u)) * (length[:, None] * weights)
+    moments = masses.transpose(1, 0, 2) @ polynomials(panel, t[node, None] - u)
+    ahead = kernel.mass.beyond(t)
+    for row, (i, j) in enumerate(kernel.links):
+        add(i, j, node, panel, moments[:, row])
+        weight[i] += ahead[row]
+
+    for i, j, delay, probability in kernel.atoms:
+        weight[i] += probability * (t < delay)
+        node = np.flatnonzero(t >= delay)
+        panel = trial.panel(t[node] - delay)
+        add(i, j, node, panel, probability * polynomials(panel, t[node, None] - delay)[:, 0])
+
+    here = polynomials(np.full(SIZE, newest), t[:, None])[:, 0]
+    for i in range(states):
+        matrix[i, :, i] += weight[i][:, None] * here
+    series = np.linalg.solve(matrix.reshape(states * SIZE, -1), known.ravel())
+    return np.asarray(chebyshev.chebval(basis(SIZE)[0], series.reshape(states, SIZE).T))
