@@ -1,0 +1,376 @@
+r"""Formulas that a paper prints but that are not exact, kept so that its tables can be reproduced.
+
+Do not decide with these: each has an exact counterpart among the model's own methods.
+
+**Bieth, Hong and Sarkar (2011)** average the up and down times that follow a repair and a PM with
+the weights P(fail before recall) and its complement. But an outage is likelier during a long
+service and after a short run, so at an outage those are not the weights.
+
+**Hamdaoui (1997)** takes the marginal cost to be the extra cost of putting off one inspection,
+per unit of *age*. The optimum is where the cost rate meets the extra cost per unit of *cycle
+length*, and age and cycle length part ways when the spare is not ready.
+"""
+
+from collections.abc import Callable
+from dataclasses import fields, replace
+from functools import partial
+
+import numpy as np
+from numpy.polynomial import laguerre
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from relcore import _checks
+from relcore._checks import Array, Result
+from relcore._models.cold_standby import _NO_TIME, ColdStandby, Recall, _recall
+from relcore._models.inspected_standby import InspectedStandby
+from relcore._models.standby_run import RunSummary
+from relcore._numerics import search, volterra
+from relcore._numerics.law import Law, integrate
+from relcore._numerics.quadrature import gauss
+from relcore._numerics.search import Curve, Optimum
+
+__all__ = [
+    "bieth_availability",
+    "bieth_cost_rate",
+    "bieth_down_time_sf",
+    "bieth_mean_down_time",
+    "bieth_mean_up_time",
+    "bieth_optimal_recall",
+    "bieth_up_time_sf",
+    "hamdaoui_marginal_cost",
+]
+
+
+def bieth_mean_up_time(model: ColdStandby, recall: Recall = np.inf) -> Result:
+    """Return the printed mean up time, MSUT: equations (2.10) and (3.5).
+
+    It is exact if life and recall have proportional hazards, or PM and repair take equally long.
+
+    Parameters
+    ----------
+    model
+        The system.
+    recall
+        The recall age: a number, an array, a distribution, or ``inf`` for no PM. The other
+        ``bieth_`` functions take the same two arguments.
+
+    Examples
+    --------
+    >>> import relcore as rc
+    >>> from scipy import stats
+    >>> pair = rc.ColdStandby(stats.expon(), repair=stats.expon(), pm=stats.expon(scale=0.1))
+    >>> round(rc.published.bieth_mean_up_time(pair, 0.5), 4), round(pair.mean_up_time(0.5), 4)
+    (1.3276, 1.2051)
+    """
+    _require(model, ColdStandby)
+    run = model._run(recall)
+    return _checks.result(run.mean_time_to_outage(run.p_end, _NO_TIME))
+
+
+def bieth_up_time_sf(model: ColdStandby, t: ArrayLike, recall: Recall = np.inf) -> Result:
+    """Return the printed probability that an up time exceeds ``t``: equation (2.9).
+
+    Examples
+    --------
+    >>> import relcore as rc
+    >>> from scipy import stats
+    >>> pair = rc.ColdStandby(stats.expon(), repair=stats.expon(), pm=stats.expon(scale=0.1))
+    >>> round(rc.published.bieth_up_time_sf(pair, 1, 0.5), 4), round(pair.up_time_sf(1, 0.5), 4)
+    (0.4484, 0.3909)
+    """
+    _require(model, ColdStandby)
+
+    def curve(rule: Law | float, t: Array) -> Array:
+        run = model._runs.summary(rule)
+        if run.mean == 0 or run.p_outage == 0:  # no weights are involved
+            return model._no_outage(t, rule, from_new=False)
+        mean = float(run.mean_time_to_outage(run.p_end, _NO_TIME))
+        return volterra.survival(*model._runs.kernel(rule), np.r_[run.p_end, 0.0], mean, t)
+
+    return model._curve(t, recall, curve)
+
+
+def bieth_mean_down_time(model: ColdStandby, recall: Recall = np.inf) -> Result:
+    """Return the printed mean down time, MSDT: equations (2.12) and (2.14).
+
+    Equation (2.11) is 0/0 for a run that no service can outlast. Such a run counts as no down
+    time, which is the formula's limit.
+
+    Examples
+    --------
+    >>> import relcore as rc
+    >>> from scipy import stats
+    >>> pair = rc.ColdStandby(stats.expon(), repair=stats.expon(), pm=stats.expon(scale=0.1))
+    >>> recall = stats.expon()
+    >>> round(rc.published.bieth_mean_down_time(pair, recall), 4)
+    0.55
+    >>> round(pair.mean_down_time(recall), 4)
+    0.82
+    """
+    _require(model, ColdStandby)
+    return _checks.result(_printed(model, _recall(recall))[1])
+
+
+def bieth_down_time_sf(model: ColdStandby, t: ArrayLike, recall: Recall = np.inf) -> Result:
+    """Return the printed probability that an outage exceeds ``t``: equations (2.11) and (2.13).
+
+    Examples
+    --------
+    >>> import relcore as rc
+    >>> from scipy import stats
+    >>> pair = rc.ColdStandby(stats.expon(), repair=stats.gamma(4, scale=0.25))
+    >>> round(rc.published.bieth_down_time_sf(pair, 1), 4), round(pair.down_time_sf(1), 4)
+    (0.1701, 0.2344)
+    """
+    _require(model, ColdStandby)
+    services = model._repair, model._pm
+
+    def curve(rule: Law | float, t: Array) -> Array:
+        weights, values = model._runs.summary(rule).p_end, np.zeros(t.shape)
+        for lag in np.unique(t[t < np.inf]):
+            kinks = np.concatenate([service.kinks for service in services]) - lag
+            ratios = [partial(_outlasts, service, lag) for service in services]
+            values[t == lag] = weights @ _average_over_run(model, rule, ratios, kinks)
+        return values
+
+    return model._curve(t, recall, curve)
+
+
+def bieth_availability(model: ColdStandby, recall: Recall = np.inf) -> Result:
+    """Return the printed availability: equation (1.1) with (2.10) and (2.14).
+
+    Examples
+    --------
+    >>> import relcore as rc
+    >>> from scipy import stats
+    >>> pair = rc.ColdStandby(stats.expon(), repair=stats.expon(), pm=stats.expon(scale=0.1))
+    >>> recall = stats.expon()
+    >>> round(rc.published.bieth_availability(pair, recall), 4)  # Table 1, row (1, 1, 1, 10)
+    0.6857
+    >>> round(pair.availability(recall), 4)
+    0.5941
+    """
+    _require(model, ColdStandby)
+    run, down = _printed(model, _recall(recall))
+    return _checks.result(_checks.ratio(run.mean, run.mean + _wait(run, down), _NO_TIME))
+
+
+def bieth_cost_rate(
+    model: ColdStandby, recall: Recall = np.inf, *, repair_cost: float, pm_cost: float
+) -> Result:
+    """Return the printed cost of service per unit of time: equation (5.1) with (5.3).
+
+    ``repair_cost`` and ``pm_cost`` are the paper's R and M, the cost of one repair and one PM.
+
+    Examples
+    --------
+    >>> import relcore as rc
+    >>> from scipy import stats
+    >>> pair = rc.ColdStandby(stats.expon(), repair=stats.expon(), pm=stats.expon(scale=0.1))
+    >>> recall, costs = stats.expon(), {"repair_cost": 5, "pm_cost": 1}
+    >>> round(rc.published.bieth_cost_rate(pair, recall, **costs), 4)
+    4.1143
+    >>> round(pair.cost_rate(recall, **costs), 4)
+    3.5644
+    """
+    _require(model, ColdStandby)
+    repair_cost = _checks.number("repair_cost", repair_cost)
+    pm_cost = _checks.number("pm_cost", pm_cost)
+    run, down = _printed(model, _recall(recall))
+    cost = repair_cost * run.p_end[0] + pm_cost * run.p_end[1]
+    return _checks.result(_checks.ratio(cost, run.mean + _wait(run, down), _NO_TIME))
+
+
+def bieth_optimal_recall(model: ColdStandby, *, shape: float = 1.0) -> Optimum:
+    """Return the Weibull recall with the highest printed availability, as in Section 5.
+
+    Parameters
+    ----------
+    model
+        The system.
+    shape
+        The recall's Weibull shape, from 0.5 to 20. The paper's Table 2 uses 1, the exponential.
+
+    Returns
+    -------
+    Optimum
+        ``time`` is the recall's *scale*, so the paper's rate is ``time ** -shape``. It is ``inf``
+        where no recall is best. ``value`` is the printed availability.
+
+    Examples
+    --------
+    >>> import relcore as rc
+    >>> from scipy import stats
+    >>> pair = rc.ColdStandby(stats.expon(), repair=stats.expon(), pm=stats.expon(scale=0.1))
+    >>> best = rc.published.bieth_optimal_recall(pair)
+    >>> round(1 / best.time, 4), round(best.value, 4)  # Table 2, first row
+    (0.9442, 0.6858)
+    """
+    _require(model, ColdStandby)
+    shape = _checks.number("shape", shape)
+    if not 0.5 <= shape <= 20:
+        raise ValueError(f"shape must be between 0.5 and 20; got {shape:g}.")
+
+    # Every ingredient is linear in the recall's law: tabulate it for fixed ages, then average.
+    medians = [law.median for law in (model._life, model._repair, model._pm) if law.median > 0]
+    grid = np.exp(np.arange(np.log(1e-6 * min(medians)), np.log(1e6 * medians[0]), 0.25))
+    edges = search.ages(model._life, model._repair, model._pm)
+    edges = np.union1d(edges, np.exp(np.arange(*np.log([grid[0] / 1e3, edges[-1]]), 0.5 / shape)))
+    points, weights = gauss(6)
+    ages = (edges[:-1, None] + np.diff(edges)[:, None] * points).ravel()
+    weights = (np.diff(edges)[:, None] * weights).ravel()
+    fixed = np.r_[0.0, ages, np.inf]
+    run, rests = model._runs.summary(fixed), _average_over_run(model, fixed, _mean_rests(model))
+
+    def odds(scale: Array) -> Array:
+        """Return MSDT / MSUT."""
+        hazard = (np.r_[edges[0], ages, edges[-1]] / np.expand_dims(scale, -1)) ** shape
+        chance = np.exp(-hazard)
+        chance[..., 0] = -np.expm1(-hazard[..., 0])
+        chance[..., 1:-1] *= hazard[..., 1:-1] * (shape * weights / ages)
+        average = partial(np.tensordot, b=chance, axes=(-1, -1))
+        mixed = RunSummary(*(average(getattr(run, field.name)) for field in fields(run)))
+        return _wait(mixed, (mixed.p_end * average(rests)).sum(axis=0)) / mixed.mean
+
+    def slope(scale: Array) -> Array:
+        return search.balance(odds(scale * (1 + 1e-4)), -odds(scale / (1 + 1e-4)))
+
+    time = search.minimize(odds, slope, grid)
+    scale = max(time, grid[0])  # the limit at zero can be 0/0
+    recall = stats.weibull_min(shape, scale=scale) if time < np.inf else time
+    return Optimum(time, bieth_availability(model, recall))
+
+
+def hamdaoui_marginal_cost(
+    model: InspectedStandby,
+    T: ArrayLike,
+    *,
+    failure_cost: Callable[[float], float] | None = None,
+    inspection_cost: Callable[[float], float] | None = None,
+) -> Result:
+    r"""Return the printed marginal cost: Theorems 2 to 5.
+
+    With failure rate :math:`r`, repair time density :math:`g`, and :math:`\Theta = 1 - p_g` the
+    chance that an inspection finds the unit critical, Theorem 4 is
+
+    .. math::
+
+        \tilde\eta = r\,[(1 - \Theta)\bar G c_o + c_f - c_i] + c_i'
+            + (\Theta' \bar G - \Theta g)\,c_o.
+
+    Theorem 2 is the case :math:`\Theta = 1`. Theorems 3 and 5, for ``model.defer``, are the case
+    :math:`\Theta = 0`. The exact counterpart is `InspectedStandby.marginal_cost`.
+
+    Parameters
+    ----------
+    model
+        The system and its costs.
+    T
+        The age. It must be positive and finite if a cost or ``model.p_good`` is a function.
+    failure_cost, inspection_cost
+        Smooth functions of age, to use in place of the model's constant costs.
+
+    Examples
+    --------
+    >>> import relcore as rc
+    >>> from scipy import stats
+    >>> pair = rc.InspectedStandby(
+    ...     life=stats.weibull_min(2, scale=5), repair=stats.expon(scale=4),
+    ...     inspection_cost=0.1, failure_cost=3, repair_cost=0.5, outage_cost=5,
+    ... )
+    >>> rc.published.hamdaoui_marginal_cost(pair, [3, 4, 5]).round(3)  # Table 5.4, p = 0
+    array([0.106, 0.468, 0.802])
+    >>> round(rc.published.hamdaoui_marginal_cost(pair, 5, failure_cost=lambda age: 3 + age), 3)
+    2.802
+    """
+    _require(model, InspectedStandby)
+    varies = callable(model.p_good) or failure_cost is not None or inspection_cost is not None
+    T = _checks.numbers("T", T, positive=varies, infinite=not varies)
+
+    def cost(name: str, function: Callable[[float], float] | None, age: Array) -> Array:
+        if function is None:
+            return np.full(age.shape, getattr(model, name))
+        if not callable(function):
+            raise TypeError(f"{name} must be a function of age; set a constant one on the model.")
+        return _checks.numbers(f"Each value of {name}", _checks.call(name, function, age))
+
+    def critical(age: Array) -> Array:
+        return np.zeros(age.shape) if model.defer else 1 - model._p_good(age)
+
+    inspection = partial(cost, "inspection_cost", inspection_cost)
+    theta, busy = critical(T), model._repair.sf(T)
+    loss = (1 - theta) * busy * model.outage_cost + cost("failure_cost", failure_cost, T)
+    with np.errstate(invalid="ignore", over="ignore"):
+        value = _times(loss - inspection(T), model._life.hazard(T))
+        value -= _times(theta * model.outage_cost, model._repair.pdf(T))
+        if varies:
+            value += search.derivative(inspection, T)
+            value += search.derivative(critical, T) * busy * model.outage_cost
+    if np.isnan(value).any():
+        raise ValueError("T is where both life and repair have infinite rates; move it slightly.")
+    return _checks.result(value)
+
+
+def _require(model: object, kind: type) -> None:
+    if not isinstance(model, kind):
+        raise TypeError(f"model must be a relcore.{kind.__name__}; got {type(model).__name__}.")
+
+
+def _times(cost: Array, rate: Array) -> Array:
+    """Multiply, so that no cost at an infinite rate is no cost."""
+    return np.where(cost == 0, 0.0, cost * rate)
+
+
+def _printed(model: ColdStandby, rule: Law | Array) -> tuple[RunSummary, Array]:
+    """Return the expectations of a run, and the mean down time (2.14)."""
+    run = model._runs.summary(rule)
+    return run, (run.p_end * _average_over_run(model, rule, _mean_rests(model))).sum(axis=0)
+
+
+def _wait(run: RunSummary, down: Array) -> Array:
+    """Return the printed down time per run: MSDT over the E[N] of (5.3)."""
+    return down / replace(run, mean=np.ones(())).mean_time_to_outage(run.p_end, _NO_TIME)
+
+
+def _average_over_run(
+    model: ColdStandby, rule: Law | Array | float, functions: list[Curve], kinks: ArrayLike = ()
+) -> Array:
+    """Integrate each function against dF, the law of a run, as (2.11) does."""
+    life, laws = model._life, (model._life, model._repair, model._pm)
+
+    def weighted(u: Array, weight: Array) -> list[Array]:
+        values = np.zeros((len(functions), *u.shape))
+        values[:, weight > 0] = [function(u[weight > 0]) for function in functions]
+        return list(values * weight)
+
+    if isinstance(rule, Law):
+        ends = partial(model._runs._endings, rule)
+        return integrate(lambda u: weighted(u, ends(u).sum(axis=0)), rule, *laws, extra=kinks).total
+    failed = integrate(lambda u: weighted(u, life.density(u)), *laws, extra=kinks).upto(rule)
+    return np.asarray(failed + weighted(np.asarray(rule), life.sf(rule)))
+
+
+def _outlasts(service: Law, lag: float, u: Array) -> Array:
+    """Return P(Y > u + lag | Y > u), the integrand of (2.11)."""
+    return np.asarray(np.exp(-service.hazard_over(u, lag)) * (u < service.upper))
+
+
+def _mean_rests(model: ColdStandby) -> list[Curve]:
+    """Return E[Y - u | Y > u] as a function of u, for a repair and for a PM."""
+
+    def rest(row: int, service: Law, u: Array) -> Array:
+        busy = service.sf(u)
+        near = busy > 1e-200
+        values = np.where(near, model._runs._after.beyond(u)[row] / np.maximum(busy, 1e-200), 0.0)
+        if service.upper == np.inf and not near.all():
+            # Survival underflows here, but the hazard is nearly constant over what is left.
+            far, (x, weights), (steps, shares) = u[~near], laguerre.laggauss(4), gauss(2)
+            rate = service.hazard(far)
+            spans = x / rate[:, None]
+            gain = spans * (service.hazard(far[:, None, None] + spans[..., None] * steps) @ shares)
+            values[~near] = np.where(rate < np.inf, np.exp(x - gain) @ weights / rate, 0.0)
+        return values
+
+    quiet = np.errstate(all="ignore")(rest)
+    return [partial(quiet, 0, model._repair), partial(quiet, 1, model._pm)]
