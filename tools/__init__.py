@@ -1,0 +1,1 @@
+"""What builds the book. None of it ships with ``relcore``."""

@@ -1,0 +1,87 @@
+"""Put what ``relcore._book`` displays into the site and the PDF."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import vl_convert
+from docutils import nodes
+from myst_nb.core.render import MimeData, MimeRenderPlugin, NbElementRenderer, load_mime_renders
+from sphinx import addnodes
+from sphinx.application import Sphinx
+
+from relcore._book import markup
+from relcore._book.output import VEGA_LITE
+
+
+def _figure(renderer: NbElementRenderer, data: MimeData, details: dict[str, Any]) -> nodes.Element:
+    (image,) = renderer.render_image(data)
+    image["alt"], image["width"] = details["alt"], f"{details['width']}px"
+    text = f"{details['caption']} {details.get('shown', '')}".strip()
+    caption = nodes.caption(
+        "",
+        "",
+        nodes.raw("", markup.html(text), format="html"),
+        nodes.raw("", markup.latex(text), format="latex"),
+    )
+    return nodes.figure("", image, caption, classes=["book-figure"])
+
+
+def _explorer(data: MimeData, details: dict[str, Any]) -> nodes.Element:
+    spec = json.dumps(data.content, separators=(",", ":")).replace("<", r"\u003c")
+    html = (
+        f'<figure class="explorer"><script type="application/json">{spec}</script>'
+        '<div class="explorer-card"><div class="explorer-chart"></div>'
+        '<p class="explorer-readout" role="status"></p><div class="explorer-sliders"></div>'
+        f"<noscript>The sliders need JavaScript. {markup.html(details['shown'])}</noscript></div>"
+        f"<figcaption>{markup.html(details['caption'])}</figcaption></figure>"
+    )
+    return nodes.raw("", html, format="html", explorer=True)
+
+
+def _download(renderer: NbElementRenderer, label: str, details: dict[str, Any]) -> nodes.Element:
+    path = renderer.write_file([details["filename"]], details["csv"].encode(), overwrite=True)
+    link = addnodes.download_reference("", "", nodes.inline("", label), reftarget=path)
+    return nodes.paragraph("", "", link, classes=["book-download"])
+
+
+class BookOutputs(MimeRenderPlugin):
+    """Render the forms of an output that the book uses, and drop those meant for Jupyter."""
+
+    @staticmethod
+    def handle_mime(
+        renderer: NbElementRenderer, data: MimeData, inline: bool
+    ) -> list[nodes.Element] | None:
+        details = data.output_metadata.get("book")
+        if details is None:
+            return None
+        match details["kind"], data.mime_type:
+            case "table", "text/html" | "text/latex":
+                return [nodes.raw("", data.string, format=data.mime_type.removeprefix("text/"))]
+            case "figure" | "explorer", "image/png":
+                return [_figure(renderer, data, details)]
+            case "explorer", mime_type if mime_type == VEGA_LITE:
+                return [_explorer(data, details)]
+            case "download", "text/plain":
+                return [_download(renderer, data.string, details)]
+        return []
+
+
+def _add_vega(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: nodes.document | None
+) -> None:
+    """Load Vega, from the site itself, on the pages that have an explorer."""
+    if doctree and any(node.get("explorer") for node in doctree.findall(nodes.raw)):
+        bundle = Path(app.outdir, "_static", "vega.js")
+        if not bundle.exists():
+            bundle.parent.mkdir(parents=True, exist_ok=True)
+            script = vl_convert.javascript_bundle()  # type: ignore[call-arg]
+            bundle.write_text(f"(() => {{{script}\n}})();", encoding="utf-8")
+        app.add_js_file("vega.js", loading_method="defer")
+        app.add_js_file("explorer.js", loading_method="defer")
+
+
+def setup(app: Sphinx) -> None:
+    # The other way in is an entry point, which would tie every install of relcore to the book.
+    load_mime_renders().append(BookOutputs)  # type: ignore[arg-type]
+    app.connect("html-page-context", _add_vega)

@@ -1,0 +1,102 @@
+"""Turn notebooks that read well in Jupyter into pages that read well in a book."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.transforms import SphinxTransform
+from sphinx.transforms.post_transforms import SphinxPostTransform
+
+import relcore
+from relcore import _data
+from tools import prose
+
+
+def _read_notebook(app: Sphinx, docname: str, source: list[str]) -> None:
+    """Label a notebook, restore its glue roles, and rerun it whenever the library changes."""
+    if not str(app.env.doc2path(docname)).endswith(".ipynb"):
+        return
+    notebook = nbformat.reads(source[0], as_version=4)
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = prose.as_roles(cell.source)
+    label = f"(ch-{Path(docname).name.replace('_', '-')})=\n"
+    notebook.cells[0].source = label + notebook.cells[0].source.removeprefix(label)
+    source[0] = nbformat.writes(notebook)
+    for path in [*Path(relcore.__file__).parent.rglob("*.py"), *_data.path("").rglob("*.csv")]:
+        app.env.note_dependency(str(path))
+
+
+class FoldSolutions(SphinxTransform):
+    """Box each section headed "Exercise ...", and fold each one headed "Solution"."""
+
+    default_priority = 400
+
+    def apply(self, **kwargs: Any) -> None:
+        for section in list(self.document.findall(nodes.section)):
+            title, *body = section.children
+            if re.match(r"Exercise \d", title.astext()):
+                section["classes"].append("book-exercise")
+            elif title.astext() == "Solution":
+                opening = '<details class="book-solution"><summary>Solution</summary>'
+                section.parent.replace(
+                    section,
+                    [
+                        nodes.raw("", opening, format="html"),
+                        nodes.raw("", r"\booksolution", format="latex"),
+                        *body,
+                        nodes.raw("", "</details>", format="html"),
+                    ],
+                )
+
+
+class BoxQuotations(SphinxTransform):
+    """Make an admonition of each quotation that opens with a line in bold."""
+
+    default_priority = 400
+
+    def apply(self, **kwargs: Any) -> None:
+        for quote in list(self.document.findall(nodes.block_quote)):
+            first, *body = quote.children
+            parts = [part for part in first.children if part.astext()]
+            if body and len(parts) == 1 and isinstance(parts[0], nodes.strong):
+                title = nodes.title("", "", *parts[0].children)
+                quote.replace_self(nodes.admonition("", title, *body, classes=["note"]))
+
+
+class KeepEquationTags(SphinxTransform):
+    r"""Let an equation carry a paper's number: Sphinx's ``split`` wrapper forbids ``\tag``."""
+
+    default_priority = 400
+
+    def apply(self, **kwargs: Any) -> None:
+        for node in self.document.findall(nodes.math_block):
+            tag = re.search(r"\\tag\*?\{(?:[^{}]|\{[^{}]*\})*\}", node.astext())
+            if tag and not node.get("nowrap"):
+                body = re.sub(r"\n\s*\n", "\n", node.astext().replace(tag[0], "")).strip()
+                node[:] = [nodes.Text(rf"\begin{{equation*}}{body}{tag[0]}\end{{equation*}}")]
+                node["nowrap"] = True
+
+
+class DropHiddenCode(SphinxPostTransform):
+    """Leave out of the PDF the code that the site hides."""
+
+    default_priority = 199
+    formats = ("latex",)
+
+    def run(self, **kwargs: Any) -> None:
+        for cell in list(self.document.findall(nodes.container)):
+            if cell.get("hide_mode") in ("input", "input+output", "all"):
+                cell[:] = [part for part in cell if part["nb_element"] != "cell_code_source"]  # type: ignore[attr-defined]
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("source-read", _read_notebook)
+    app.add_transform(FoldSolutions)
+    app.add_transform(BoxQuotations)
+    app.add_transform(KeepEquationTags)
+    app.add_post_transform(DropHiddenCode)
+    app.set_html_assets_policy("always")  # Sphinx cannot see the mathematics in tables' HTML

@@ -1,0 +1,24 @@
+// Draws each explorer from its Vega-Lite description. Every number in it came from relcore.
+document.querySelectorAll(".explorer").forEach(async (figure) => {
+  const part = (name) => figure.querySelector(`.explorer-${name}`);
+  // The read-out replaces the chart's title: it wraps on a phone, and is announced.
+  const { title, ...spec } = JSON.parse(figure.querySelector("script").textContent);
+  const { view } = await vegaEmbed(
+    part("chart"),
+    { ...spec, width: "container", autosize: { type: "fit-x", contains: "padding" } },
+    { mode: "vega-lite", renderer: "svg", actions: false, bind: part("sliders") },
+  );
+  const sliders = [...figure.querySelectorAll("input")];
+  sliders.forEach((slider) => slider.nextElementSibling.replaceWith(document.createElement("b")));
+
+  const describe = () => {
+    part("readout").textContent = view.signal("readouts")[view.signal("state")];
+    sliders.forEach((slider, i) => {
+      const value = spec.usermeta.values[i][slider.value];
+      slider.setAttribute("aria-valuetext", value);
+      slider.nextElementSibling.textContent = value;
+    });
+  };
+  view.addSignalListener("state", describe);
+  describe();
+});
