@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Result = Any
 """A float for scalar input, otherwise an array of the broadcast shape."""
+Seed = int | np.random.Generator | None
 
 
 def numbers(name: str, value: object, *, positive: bool = False, infinite: bool = False) -> Array:
@@ -78,18 +79,23 @@ def option(name: str, value: object, takes: dict[str, tuple[str, ...]], **given:
 
 
 def call(name: str, function: Callable[[Any], Any], points: NDArray[Any]) -> Array:
-    """Apply a user's function to each point, whether or not it accepts arrays."""
-    flat = points.ravel()
-    with np.errstate(all="ignore"):
+    """Apply a user's function to each distinct point.
+
+    It gets plain Python numbers, so it need not accept arrays, and ``2**j`` cannot wrap around.
+    """
+
+    def value(point: float) -> float:
         try:
-            values = function(flat.copy())
-            if np.shape(values) != flat.shape:
-                raise TypeError
-        except (TypeError, ValueError, AttributeError):
-            values = [function(point) for point in flat.tolist()]
-    if np.shape(values) != flat.shape:
-        raise TypeError(f"{name} must return one number for each value it is given.")
-    return numbers(f"Each value of {name}", values, infinite=True).reshape(points.shape)
+            returned = function(point)
+            if type(returned) in (int, float, np.float64) and returned >= 0:
+                return float(returned)
+        except OverflowError:
+            return np.inf
+        return number(f"{name}({point:g})", returned, infinite=True)
+
+    distinct, where = np.unique(points, return_inverse=True)
+    with np.errstate(all="ignore"):
+        return np.asarray(np.array([value(point) for point in distinct.tolist()])[where])
 
 
 def together(**arrays: Array) -> tuple[Array, ...]:
@@ -119,6 +125,12 @@ def ratio(top: Array, bottom: Array, undefined: str) -> Array:
     if np.isnan(quotient).any():
         raise ValueError(undefined)
     return quotient
+
+
+def price(cost: Array | float, amount: Array) -> Array:
+    """Multiply, letting even an infinite amount of something free cost nothing."""
+    with np.errstate(all="ignore"):
+        return np.where(cost == 0, 0.0, cost * amount)
 
 
 def result(array: Array) -> Result:

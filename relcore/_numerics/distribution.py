@@ -70,7 +70,9 @@ def adapt(value: Distribution, name: str, fixed: bool = False) -> Law:
             "values, or cut it at 0 with stats.truncnorm or stats.truncate."
         )
     if not 0 < law.median < np.inf:
-        raise ValueError(f"{name} has invalid parameters: its median is {law.median:g}; check them.")
+        raise ValueError(
+            f"{name} has invalid parameters: its median is {law.median:g}; check them."
+        )
     if law.mean == np.inf:
         raise ValueError(
             f"{name} has an infinite mean, or a tail too heavy to integrate; "

@@ -95,16 +95,22 @@ def in_chunks(function: Callable[[Array], Array], T: Array) -> Array:
 def positive(T: Array, life: Law) -> Array:
     """Return intervals with 0 replaced by one so short that every sum is at its limit."""
     shortest = 1e-100 * life.median
-    if ((T > 0) & (T < shortest)).any():
+    if ((T > 0) & (shortest > T)).any():
         raise ValueError("T is below 1e-100 median lives; pass T=0 for the limit.")
     return np.maximum(T, shortest)
 
 
-def intervals(life: Law, grid: Array, centre: float, kinks: Array) -> Array:
-    """Add to ``grid`` enough points around ``centre`` to show the ripples of a lattice sum."""
-    low, high = life.ppf([0.25, 0.75])
-    step = float(np.clip((high - low) / life.median / 8, 1e-3, 0.04))
-    ripples = centre * np.exp(np.arange(-5.5, 1, step))
+def intervals(grid: Array, quartiles: Array, *laws: Law) -> Array:
+    """Add to ``grid`` enough points to show the ripples of a sum over inspections.
+
+    The sum dips wherever a multiple of T falls just after a likely time of failure. The narrower
+    the ``quartiles`` of that time, or any peak of the ``laws``, the more such dips there are.
+    """
+    low, middle, high = quartiles
+    spread = min((high - low) / middle, *(law.sharpness for law in laws), 0.3)
+    spread = max(spread, 0.004)
+    ripples = middle * np.exp(np.arange(np.log(spread / 8), 1, spread / 5))
+    kinks = np.concatenate([law.kinks for law in laws])
     points = np.concatenate([ripples, _fractions(kinks, np.arange(1.0, 33.0))])
     return np.union1d(grid, points[(points > grid[0]) & (points < grid[-1])])
 

@@ -96,11 +96,21 @@ class Law:
         return np.asarray(ends[np.isfinite(ends)])
 
     @cached_property
+    def _peaks(self) -> tuple[Array, Array]:
+        """Each component's median, and its interquartile range relative to that."""
+        low, middle, high = np.array([part.ppf([0.25, 0.5, 0.75]) for part in self._parts]).T
+        return middle, (high - low) / middle
+
+    @cached_property
+    def sharpness(self) -> float:
+        """The relative width of the narrowest peak of the density."""
+        return float(self._peaks[1].min())
+
+    @cached_property
     def landmarks(self) -> Array:
         """The kinks after zero and the centres of narrow peaks: delays that repeat features."""
-        quartiles = np.array([part.ppf([0.25, 0.5, 0.75]) for part in self._parts]).T
-        narrow = quartiles[2] - quartiles[0] < 0.1 * quartiles[1]
-        return np.union1d(self.kinks[1:], quartiles[1][narrow])
+        centres, widths = self._peaks
+        return np.union1d(self.kinks[1:], centres[widths < 0.1])
 
     @cached_property
     def knots(self) -> Array:
@@ -200,6 +210,13 @@ class Law:
             gain[cancels] = span * self.hazard(t[cancels, None] + span * points) @ weights
         return np.where(np.isnan(gain), np.inf, np.maximum(gain, 0.0))
 
+    def horizon(self, t: Array) -> Array:
+        """Return a knot beyond which the tail is negligible beside the tail at t."""
+        weight = self.logsf(self.knots) + np.log(np.maximum(self.knots / self.median, 1.0))
+        falling = np.maximum.accumulate(weight[::-1])[::-1]
+        index = np.searchsorted(-falling, 45 - self.logsf(t))
+        return np.asarray(self.knots[np.minimum(index, len(self.knots) - 1)])
+
     def age_at_hazard(self, h: ArrayLike) -> Array:
         """Return the age at which the cumulative hazard reaches h."""
         h = np.asarray(h, dtype=float)
@@ -212,7 +229,7 @@ class Law:
 
             with np.errstate(all="ignore"):
                 found = elementwise.find_root(gap, (np.log(self.median), 700.0), args=(h[lost],))
-            age[lost] = np.where(found.success, np.exp(found.x), np.inf)
+            age[lost] = np.where(np.abs(found.f_x) < 1e-6, np.exp(found.x), np.inf)
         return age
 
 
@@ -224,6 +241,7 @@ class Fixed(Law):
         self.lower = self.upper = self.mean = self.median = duration
         self.knots = self.kinks = np.unique([0.0, duration])
         self.landmarks = self.kinks[1:]
+        self.sharpness = np.inf
         self._spikes = np.empty((3, 0))
 
     def _call(self, method: str, x: ArrayLike) -> Array:

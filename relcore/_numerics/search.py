@@ -61,6 +61,13 @@ def balance(*terms: Array) -> Array:
         return np.asarray(stack.sum(axis=0) / (np.abs(stack).sum(axis=0) + 5e-324))
 
 
+def derivative(function: Curve, t: Array) -> Array:
+    """Differentiate a user's smooth function at positive times, by a five-point rule."""
+    step = 5e-4 * t
+    near, far = (function(t + k * step) - function(t - k * step) for k in (1, 2))
+    return np.asarray((8 * near - far) / (12 * step))
+
+
 def ages(life: Law, *others: Law, extra: ArrayLike = ()) -> Array:
     """Return a grid over the ages that a unit can reach, fine wherever any of the laws changes."""
     laws = (life, *others)
@@ -129,6 +136,24 @@ def minimize_each(
     # The slope does not see a minimum at a jump, but the grid holds such points.
     best = values.argmin(axis=0)
     return np.where(values[best, columns] < least * (1 - TIE), grid[best, columns], time)
+
+
+def minimize_count(value: Callable[[int], float], most: int) -> int:
+    """Return the whole number in [1, most] at which ``value`` is least.
+
+    Every count up to 8 is tried, and then steps of about a half. The best is refined between its
+    neighbours.
+    """
+    ladder = np.minimum(np.r_[1:8, np.round(8 * 1.5 ** np.arange(40))], most)
+    tried = {n: value(n) for n in np.unique(ladder).astype(int).tolist()}
+    while True:
+        best = min(sorted(tried), key=tried.__getitem__)
+        below = max((n for n in tried if n < best), default=best)
+        above = min((n for n in tried if n > best), default=best)
+        fresh = {(below + best) // 2, (best + above) // 2} - tried.keys()
+        if not fresh:
+            return best
+        tried |= {n: value(n) for n in fresh}
 
 
 def root(function: Callable[..., Array], low: Array, high: Array, *args: Index) -> Array:

@@ -16,6 +16,7 @@ from relcore._checks import Array
 from relcore._numerics.law import Law, integrate
 from relcore._numerics.piecewise import EPS, Piecewise, basis, nodes
 from relcore._numerics.quadrature import Integrals, gauss
+from relcore._numerics.search import Curve
 
 SIZE = 14
 MAX_STEPS = 12_000
@@ -64,20 +65,21 @@ class Kernel:
 def solve(
     kernel: Kernel,
     forcing: Callable[[Array], list[Array]],
-    horizon: float,
+    t: Array,
     name: str,
     *,
     breaks: Array | None = None,
-    tolerance: float = 1e-9,
+    tolerance: float = 1e-8,
     relative: bool = False,
 ) -> Piecewise:
-    """Return every Z_i on [0, horizon].
+    """Return every Z_i from 0 to the largest finite t, or until everything has leaked away.
 
     ``breaks`` are further times at which the forcing is not smooth. With ``relative``, the
     tolerance is relative wherever Z exceeds `NEGLIGIBLE`. ``name`` is the argument to blame if
     the work would be too great.
     """
-    horizon = min(max(horizon, 1e-6 * kernel.cycle) * (1 + 1e-9), MAX_CYCLES * kernel.cycle)
+    wanted = float(t[t < np.inf].max(initial=0.0)) or 1e-6 * kernel.cycle
+    horizon = min(wanted * (1 + 1e-9), MAX_CYCLES * kernel.cycle)
     stops = np.unique(np.r_[kernel.delays, [] if breaks is None else breaks, horizon])
     edges = np.zeros(MAX_STEPS + 1)
     series = np.zeros((len(kernel.leak), MAX_STEPS, SIZE))
@@ -96,12 +98,13 @@ def solve(
 
         width = end - start
         allowed = tolerance * np.abs(values).min() if relative else tolerance
-        allowed += 64 * EPS * (np.ptp(values, axis=1).max() * end / width + width / kernel.cycle * np.abs(values).max())
+        allowed += 64 * EPS * np.ptp(values, axis=1).max() * end / width  # rounding of times
+        allowed += 64 * EPS * np.abs(values).max() * width / kernel.cycle  # and of many renewals
         error = np.abs(series[:, count, -2:]).sum(axis=1).max()
         room = float((allowed + 1e-300) / (error + 1e-300))
         if room >= 1 or width < 1e-12 * end or (relative and values.max() < NEGLIGIBLE):
             count += 1
-            if end >= horizon * (1 - 1e-13):
+            if end >= horizon * (1 - 1e-13) or (any(kernel.leak) and values.max() < NEGLIGIBLE):
                 return Piecewise(edges[: count + 1].copy(), series[:, :count].copy())
             grown = width * float(np.clip(0.8 * room ** (1 / (SIZE - 2)), 1.0, 4.0))
             step = max(grown * end / max(start, end / 2), step if end < start + step else 0.0)
@@ -111,6 +114,28 @@ def solve(
         f"{name} is too far ahead: these durations are so regular that the curve is still jagged "
         f"at {edges[count]:.3g}. Keep {name} below that, or use a long-run measure."
     )
+
+
+def survival(kernel: Kernel, stay: Curve, start: Array, mean: float, t: Array) -> Array:
+    """Return the chance that a process begun in the states ``start`` has not leaked away by t.
+
+    ``stay`` is the survival function of one step, and ``mean`` the mean time until the leak.
+    """
+    solution = solve(kernel, lambda u: [stay(u)] * len(start), t, "t")
+
+    def alive(u: Array) -> Array:
+        return np.tensordot(start, read(solution, u), 1)
+
+    values, end = alive(t), solution.edges[-1]
+    if (t[t < np.inf] > end).any():  # anything left here leaks so slowly that it is exponential
+        points, weights = gauss(SIZE)
+        widths = np.diff(solution.edges)
+        rest = mean - widths @ alive(solution.edges[:-1, None] + widths[:, None] * points) @ weights
+        last = float(alive(end))
+        rate = last / rest if last > NEGLIGIBLE and rest > 0 else 1 / end
+        with np.errstate(all="ignore"):
+            values = values * np.exp(-rate * np.maximum(t - end, 0.0))
+    return np.where(t < np.inf, values, 0.0)
 
 
 def read(solution: Piecewise, t: Array) -> Array:
