@@ -1,0 +1,1 @@
+"""Plain event-by-event SimPy models of the four systems, which use nothing from relcore."""
