@@ -46,6 +46,13 @@ sphinx:
     nb_code_prompt_show: Show code
     nb_code_prompt_hide: Hide code
     nb_mime_priority_overrides: [[html, application/vnd.vegalite.v5+json, 5]]
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    autodoc_preserve_defaults: true
+    napoleon_use_rtype: false
+    napoleon_use_ivar: true
+    nitpick_ignore_regex: [["py:(class|exc|obj)", ".*"]]  # types in docstrings are prose
+    toc_object_entries_show_parents: hide
     html_static_path: [tools/static]
     html_css_files: [book.css]
     html_js_files: [book.js]

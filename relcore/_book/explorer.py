@@ -16,8 +16,8 @@ from relcore._book.output import VEGA_LITE, emit, number
 _MOST_POINTS = 80_000  # about half a megabyte of page
 # JupyterLab shows a slider's position, not its value, and takes the arrow keys for itself.
 _FOR_JUPYTER = """<style>.vega-bind input[name^=slider] + span {display: none}</style>
-<script>document.addEventListener("focusin", (event) =>
-  event.target.closest?.(".vega-bind")?.setAttribute("data-lm-suppress-shortcuts", "true"))</script>
+<script>document.addEventListener("focusin", ({target}) => {
+  if (target.matches(".vega-bind input")) target.dataset.lmSuppressShortcuts = "true"})</script>
 """
 
 

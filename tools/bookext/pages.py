@@ -90,7 +90,9 @@ class DropHiddenCode(SphinxPostTransform):
     def run(self, **kwargs: Any) -> None:
         for cell in list(self.document.findall(nodes.container)):
             if cell.get("hide_mode") in ("input", "input+output", "all"):
-                cell[:] = [part for part in cell if part["nb_element"] != "cell_code_source"]  # type: ignore[attr-defined]
+                for part in list(cell.findall(nodes.container)):
+                    if part.get("nb_element") == "cell_code_source":
+                        cell.remove(part)
 
 
 def setup(app: Sphinx) -> None:

@@ -1,0 +1,80 @@
+# Needs Python 3.11 or later. Each target sets up its environment from a lock in tools/locks/.
+PYTHON ?= python3
+PORT ?= 8000
+export OMP_NUM_THREADS ?= 1
+
+DEV := .venv/dev/ready
+IN_DEV := . .venv/dev/bin/activate &&
+BUILD := $(IN_DEV) jupyter-book build . --warningiserror --nitpick --keep-going
+
+.PHONY: help book serve pdf lab refresh test lint test-site test-pdf test-install test-lowest \
+	test-citation bench lock clean
+.PRECIOUS: .venv/%/ready
+
+help:  ## List the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-14s %s\n", $$1, $$2}' Makefile
+
+book: $(DEV)  ## Run the notebooks and build the site in _build/html
+	$(BUILD)
+
+serve: book  ## Build the site and open it in a browser (PORT=8000)
+	$(IN_DEV) python -m tools.serve $(PORT)
+
+pdf: $(DEV)  ## Build _build/latex/maintenance-optimisation.pdf (needs XeLaTeX)
+	@command -v latexmk >/dev/null && command -v xelatex >/dev/null || \
+		{ echo "The PDF needs latexmk and XeLaTeX; .ci/packages.txt lists Debian's packages."; exit 1; }
+	$(BUILD) --builder latex
+	cd _build/latex && latexmk -pdfxe -silent -halt-on-error maintenance-optimisation.tex || \
+		{ grep -A 4 '^!' maintenance-optimisation.log; exit 1; }
+	@echo "The PDF is _build/latex/maintenance-optimisation.pdf"
+
+lab: $(DEV)  ## Open the notebooks in JupyterLab
+	$(IN_DEV) jupyter lab chapters
+
+refresh: $(DEV)  ## Rerun the notebooks in place, or one with NB=chapters/mine.ipynb
+	$(IN_DEV) python -m tools.refresh $(NB)
+
+test: $(DEV)  ## Run the tests, the docstrings' examples and every notebook under nbval
+	$(IN_DEV) pytest --nbval
+
+lint: $(DEV)  ## Run ruff and mypy
+	$(IN_DEV) ruff check && ruff format --check && mypy
+
+test-site: book  ## Check the site in Chromium (on the PATH, or named by CHROMIUM)
+	$(IN_DEV) pytest -m site tests/book
+
+test-pdf: pdf  ## Check the PDF (needs pdftotext)
+	$(IN_DEV) pytest -m pdf tests/book
+
+test-install: book  ## Install from a wheel and from git, and run a downloaded notebook
+	$(IN_DEV) pytest -m install tests/book
+
+test-lowest: .venv/lowest/ready  ## Test the library with the oldest dependencies it allows (Python 3.11)
+	.venv/lowest/bin/python -m pytest tests relcore --ignore tests/book --ignore relcore/_book
+
+test-citation: .venv/citation/ready  ## Validate CITATION.cff
+	.venv/citation/bin/cffconvert --validate
+
+bench: .venv/bench/ready  ## Time relcore beside other libraries
+	.venv/bench/bin/python -m benchmarks
+
+COMPILE := .venv/uv/bin/uv pip compile --quiet --universal --python-version 3.11 --no-header \
+	--no-annotate
+
+lock:  ## Pin the dependencies in pyproject.toml; delete a lock first to upgrade it
+	$(PYTHON) -m venv .venv/uv && .venv/uv/bin/pip install --quiet uv
+	$(COMPILE) pyproject.toml --group dev -o tools/locks/dev.txt
+	$(COMPILE) pyproject.toml --group bench -o tools/locks/bench.txt
+	$(COMPILE) --group citation -o tools/locks/citation.txt
+	$(PYTHON) -m tools.lower_bounds | $(COMPILE) - --group lowest -o tools/locks/lowest.txt
+
+clean:  ## Delete what was built
+	rm -rf _build
+
+.venv/%/ready: tools/locks/%.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "Python 3.11 or later is needed. Name one with: make PYTHON=python3.11"; exit 1; }
+	$(PYTHON) -m venv --clear $(@D)
+	$(@D)/bin/python -m pip install --quiet --no-deps --no-compile -r $<
+	$(if $(filter citation,$*),,$(@D)/bin/python -m pip install --quiet --no-deps --no-build-isolation -e .)
+	@touch $@

@@ -1,0 +1,205 @@
+"""Visit every page of the built site in Chromium, as a reader would."""
+
+import io
+import os
+import re
+import shutil
+import threading
+from urllib.parse import unquote, urldefrag, urlsplit
+
+import pandas as pd
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from bs4 import BeautifulSoup
+from playwright.sync_api import expect, sync_playwright
+
+import relcore
+from tools.serve import SITE, server
+
+pytestmark = pytest.mark.site
+
+PAGES = sorted({"index", *(path.stem for path in SITE.glob("chapters/*.html"))})
+PAPERS = ["bieth", "mine", "hamdaoui", "badia"]
+DESKTOP, PHONE = 1280, 360
+every_width = pytest.mark.parametrize("width", [DESKTOP, PHONE], ids=["desktop", "phone"])
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+PROSE = """() => {
+    const article = document.querySelector("article").cloneNode(true);
+    article.querySelectorAll("pre, code, script, style, mjx-container").forEach(e => e.remove());
+    return article.textContent;
+}"""
+
+
+@pytest.fixture(scope="module")
+def address():
+    assert (SITE / "index.html").exists(), "build the site first: make book"
+    with server(0) as running:
+        threading.Thread(target=running.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{running.server_port}"
+        running.shutdown()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    path = next(filter(None, map(shutil.which, names)), None)
+    assert path, "install Chromium, or set CHROMIUM to a browser's path"
+    expect.set_options(timeout=30_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def visit(browser, address):
+    """Open a page. The test fails on any console error, failed request or outside request."""
+    problems = []
+    context = browser.new_context()
+    context.set_default_timeout(120_000)
+
+    def refuse(route):
+        problems.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    context.route(lambda url: not url.startswith(address + "/"), refuse)
+    context.on("weberror", lambda error: problems.append(str(error.error)))
+    context.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    context.on("response", lambda r: r.status >= 400 and problems.append(f"{r.status}: {r.url}"))
+
+    def open_page(name, width=DESKTOP, theme="light"):
+        page = context.new_page()
+        page.set_viewport_size({"width": width, "height": 800})
+        page.emulate_media(color_scheme=theme, reduced_motion="reduce")
+        page.goto(f"{address}/chapters/{name}.html")
+        page.evaluate("MathJax.startup.promise")
+        expect(page.locator(".explorer-readout:empty")).to_have_count(0)
+        return page
+
+    yield open_page
+    context.close()
+    assert not problems
+
+
+def parsed(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+
+
+@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize(
+    ("width", "theme"), [(DESKTOP, "light"), (PHONE, "dark")], ids=["desktop", "dark-phone"]
+)
+def test_page_is_whole_and_accessible(visit, name, width, theme):
+    page = visit(name, width, theme)
+    page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
+
+    assert page.evaluate("[...document.images].filter(i => !i.naturalWidth).map(i => i.src)") == []
+    assert page.locator("mjx-merror, mjx-mtext[style*='red']").all_text_contents() == []
+    assert page.locator("article .math:not(:has(mjx-container))").all_text_contents() == []
+    assert re.findall(r".{0,30}(?:\$|\\[a-zA-Z(]|\{glue|\*\*|`).{0,30}", page.evaluate(PROSE)) == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    article = page.locator("article.bd-article")
+    assert article.evaluate("a => a.scrollWidth - a.clientWidth") <= 1
+
+    found = Axe().run(page, context="article.bd-article").response["violations"]
+    serious = [v for v in found if v["impact"] in ("serious", "critical")]
+    assert [(v["id"], [node["html"][:200] for node in v["nodes"][:3]]) for v in serious] == []
+
+
+def test_links_within_the_site_lead_somewhere():
+    pages = {path: parsed(path) for path in SITE.glob("chapters/*.html")}
+    anchors = {path: {tag["id"] for tag in page.select("[id]")} for path, page in pages.items()}
+    links = {(path, tag["href"]) for path, page in pages.items() for tag in page.select("[href]")}
+    assert len(links) > len(pages) > 1
+    broken = []
+    for path, link in links:
+        if not urlsplit(link).scheme:
+            file, anchor = unquote(urlsplit(link).path), unquote(urldefrag(link).fragment)
+            target = (path.parent / file).resolve() if file else path
+            if not target.exists() or (anchor and anchor not in anchors.get(target, {anchor})):
+                broken.append((path.name, link))
+    assert broken == []
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_every_picture_is_described(name):
+    for image in parsed(SITE / f"chapters/{name}.html").select("article img"):
+        assert " " in image["alt"], f"{image['src']} has no description: use book.show"
+
+
+def test_the_root_leads_to_the_front_page(visit, address):
+    page = visit("cite")
+    page.goto(address + "/", wait_until="commit")
+    page.wait_for_url("**/chapters/index.html")
+    expect(page.locator("article h1")).to_be_visible()
+
+
+def test_menu_opens_on_a_phone(visit):
+    page = visit("index", PHONE)
+    link = page.locator(".bd-docs-nav a[href='cite.html']")
+    expect(link).not_to_be_in_viewport()
+    page.locator("button.primary-toggle:visible").click()
+    link.click()
+    expect(page.locator("article h1")).to_contain_text("How to cite")
+
+
+def test_search_finds_interval_reliability(visit):
+    page = visit("index")
+    page.locator(".search-button__button:visible").click()
+    page.keyboard.type("interval reliability")
+    page.keyboard.press("Enter")
+    expect(page.locator("#search-results a[href*='mine.html']").first).to_be_visible()
+
+
+@pytest.mark.parametrize("name", ["foundations", *PAPERS])
+def test_solutions_unfold(visit, name):
+    page = visit(name)
+    solutions = page.locator(".book-exercise .book-solution")
+    assert solutions.count() == page.locator(".book-exercise").count() >= 5
+    answer = solutions.first.locator("> :not(summary)").first
+    expect(answer).to_be_hidden()
+    solutions.first.locator("> summary").press("Enter")
+    expect(answer).to_be_visible()
+
+
+@every_width
+@pytest.mark.parametrize("name", PAPERS)
+def test_each_slider_changes_its_plot_from_the_keyboard(visit, name, width):
+    explorers = visit(name, width).locator(".explorer").all()
+    assert explorers
+    for explorer in explorers:
+        chart = explorer.locator(".explorer-chart svg")
+        assert chart.bounding_box()["width"] <= explorer.bounding_box()["width"]
+        expect(chart.locator(".mark-line path").first).to_have_attribute("d", re.compile("L"))
+        for slider in explorer.get_by_role("slider").all():
+            start, before = int(slider.input_value()), chart.inner_html()
+            value = slider.get_attribute("aria-valuetext")
+            away, back = ("ArrowLeft", "ArrowRight") if start else ("ArrowRight", "ArrowLeft")
+            slider.press(away)
+            expect(slider).not_to_have_attribute("aria-valuetext", value)
+            chart.page.wait_for_function(
+                "([chart, before]) => chart.innerHTML !== before",
+                arg=[chart.element_handle(), before],
+                timeout=30_000,
+            )
+            slider.press(back)
+            expect(slider).to_have_attribute("aria-valuetext", value)
+
+
+def test_the_audit_downloads_whole(visit):
+    page = visit("findings")
+    response = page.request.get(page.locator(".book-download a").first.evaluate("a => a.href"))
+    downloaded = pd.read_csv(io.StringIO(response.text()))
+    assert list(downloaded["verdict"]) == list(relcore.audit()["verdict"])
+
+
+def test_the_reference_has_every_public_name():
+    documented = {tag["id"] for tag in parsed(SITE / "chapters/api.html").select("dt[id]")}
+    public = {f"relcore.{name}" for name in relcore.__all__ if name != "published"}
+    public |= {f"relcore.published.{name}" for name in relcore.published.__all__}
+    assert public <= documented

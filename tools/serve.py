@@ -1,0 +1,33 @@
+"""Serve the built site to this machine alone: ``python -m tools.serve PORT``."""
+
+import sys
+import threading
+import webbrowser
+from contextlib import suppress
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+SITE = Path(__file__).parent.parent / "_build" / "html"
+
+
+class _QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, format: str, *args: object) -> None:
+        """Keep requests out of the terminal."""
+
+
+def server(port: int) -> ThreadingHTTPServer:
+    """Return a server of the site. Port 0 picks a free one."""
+    return ThreadingHTTPServer(("127.0.0.1", port), partial(_QuietHandler, directory=str(SITE)))
+
+
+if __name__ == "__main__":
+    try:
+        running = server(int(sys.argv[1]))
+    except OSError as error:
+        sys.exit(f"Cannot use port {sys.argv[1]}: {error.strerror}. Try: make serve PORT=0")
+    address = f"http://127.0.0.1:{running.server_port}/"
+    print(f"The book is at {address} (Ctrl-C stops the server).", flush=True)
+    threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+    with running, suppress(KeyboardInterrupt):
+        running.serve_forever()
