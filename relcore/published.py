@@ -11,7 +11,7 @@ per unit of *age*. The optimum is where the cost rate meets the extra cost per u
 length*, and age and cycle length part ways when the spare is not ready.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
 from functools import partial
 
@@ -131,7 +131,7 @@ def bieth_down_time_sf(model: ColdStandby, t: ArrayLike, recall: Recall = np.inf
         for lag in np.unique(t[t < np.inf]):
             kinks = np.concatenate([service.kinks for service in services]) - lag
             ratios = [partial(_outlasts, service, lag) for service in services]
-            values[t == lag] = weights @ _average_over_run(model, rule, ratios, kinks)
+            values[t == lag] = np.dot(weights, _average_over_run(model, rule, ratios, kinks))
         return values
 
     return model._curve(t, recall, curve)
@@ -216,7 +216,8 @@ def bieth_optimal_recall(model: ColdStandby, *, shape: float = 1.0) -> Optimum:
     medians = [law.median for law in (model._life, model._repair, model._pm) if law.median > 0]
     grid = np.exp(np.arange(np.log(1e-6 * min(medians)), np.log(1e6 * medians[0]), 0.25))
     edges = search.ages(model._life, model._repair, model._pm)
-    edges = np.union1d(edges, np.exp(np.arange(*np.log([grid[0] / 1e3, edges[-1]]), 0.5 / shape)))
+    ladder = np.arange(np.log(grid[0] / 1e3), np.log(edges[-1]), 0.5 / shape)
+    edges = np.union1d(edges, np.exp(ladder))
     points, weights = gauss(6)
     ages = (edges[:-1, None] + np.diff(edges)[:, None] * points).ravel()
     weights = (np.diff(edges)[:, None] * weights).ravel()
@@ -334,7 +335,7 @@ def _wait(run: RunSummary, down: Array) -> Array:
 
 
 def _average_over_run(
-    model: ColdStandby, rule: Law | Array | float, functions: list[Curve], kinks: ArrayLike = ()
+    model: ColdStandby, rule: Law | Array | float, functions: Sequence[Curve], kinks: ArrayLike = ()
 ) -> Array:
     """Integrate each function against dF, the law of a run, as (2.11) does."""
     life, laws = model._life, (model._life, model._repair, model._pm)

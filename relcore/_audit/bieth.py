@@ -51,7 +51,7 @@ def tables() -> Iterator[Table]:
         printed = read("bieth", name)
         cases = printed[inputs].astype(int).to_numpy().tolist()
         computed = pd.DataFrame(recompute(*case) for case in cases)  # type: ignore[operator]
-        columns = {column: computed[column] for column in printed if column in computed}
+        columns = {column: computed[column] for column in printed.columns if column in computed}
         yield Table(name, printed, [str(tuple(case)) for case in cases], columns)
 
 

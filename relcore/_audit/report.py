@@ -103,7 +103,7 @@ def _verdict(excess: float | None, cause: Cause) -> tuple[str, Cause | None]:
     """Judge ``printed - computed``, given in units of the last printed digit."""
     if excess is None:
         return "unreadable", _UNREADABLE
-    if abs(excess) <= 0.5:
+    if abs(excess) <= 0.50001:  # an exact half, such as -0.3125, may be rounded either way
         return "match", None
     if abs(excess) <= 1:
         direction = "up" if excess > 0 else "down"
