@@ -90,6 +90,10 @@ class AgeReplacement:
         lives, failure, planned = (column.ravel() for column in self._assets)
         return lives.astype(np.intp), failure, planned
 
+    def _select(self, assets: Index) -> tuple[Index, Array, Array]:
+        lives, failure, planned = self._columns
+        return lives[assets], failure[assets], planned[assets]
+
     def _by_group(self, assets: Index) -> Iterator[tuple[Group, Index]]:
         """Yield each group of lives with the positions, among ``assets``, that belong to it."""
         groups = self._fleet.group[self._columns[0][assets]]
@@ -117,7 +121,7 @@ class AgeReplacement:
         return self._evaluate(self._marginal_cost, T)
 
     def _cost_rate(self, group: Group, age: Array, assets: Index) -> Array:
-        lives, failure, planned = (column[assets] for column in self._columns)
+        lives, failure, planned = self._select(assets)
         run = group.run(age, lives)
         rate = (failure * run.failed + planned * run.survived) / run.mean
         if (age == 0).any():  # free planned replacements leave 0/0, whose limit is marginal
@@ -127,7 +131,7 @@ class AgeReplacement:
         return np.asarray(rate)
 
     def _marginal_cost(self, group: Group, age: Array, assets: Index) -> Array:
-        lives, failure, planned = (column[assets] for column in self._columns)
+        lives, failure, planned = self._select(assets)
         return _checks.price(failure - planned, group.hazard(age, lives))
 
     def _slope(self, group: Group, age: Array, assets: Index) -> Array:

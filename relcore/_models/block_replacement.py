@@ -104,5 +104,5 @@ class BlockReplacement:
         rng: Seed = None,
         progress: bool | None = None,
     ) -> _simulation.Simulation:
-        """Play out ``cycles`` intervals and estimate the cost rate."""
+        """Play out about ``cycles`` runs of a unit and estimate the cost rate."""
         return _simulation.block_replacement(self, T, cycles=cycles, rng=rng, progress=progress)

@@ -103,7 +103,7 @@ class DiscreteIntervalReliability:
         return _checks.result(safe / (safe + exposed))
 
     def threshold(self) -> float:
-        """Return θ₄, the level that an increasing `interval_failure_rate` must pass for PM to pay."""
+        """Return θ₄: an increasing `interval_failure_rate` must pass it for PM to pay."""
         safe, exposed = (part[-1] for part in self._cycle)
         return float(exposed / (safe + exposed))
 

@@ -158,7 +158,7 @@ class HiddenFailureInspection:
             return self.minor_repair_cost * repairs
         total, first = 0.0, 1
         while first < N and p > 0:
-            j = np.arange(first, int(min(N, 2 * first + 63)))
+            j = np.arange(first, int(min(N, first + min(first + 63, 50_000))))
             with np.errstate(all="ignore"):
                 part = float(self._minor_costs(j) @ p**j)
             total, first = total + part, int(j[-1]) + 1

@@ -14,12 +14,12 @@ from relcore import _checks
 from relcore._checks import Array, Result
 from relcore._numerics import volterra
 from relcore._numerics.distribution import Distribution, adapt
-from relcore._numerics.law import Law, integrate
+from relcore._numerics.law import Law
 from relcore._numerics.piecewise import Piecewise
 
 
 def renewal_function(life: Distribution, t: ArrayLike) -> Result:
-    """Return the expected number of failures by time ``t``, if each failed unit is replaced at once.
+    """Return the mean number of failures by time ``t``, if each failed unit is replaced at once.
 
     Parameters
     ----------
@@ -60,10 +60,9 @@ class Renewals:
     @cached_property
     def _excess(self) -> Piecewise:
         life = self.life
-        unlived = integrate(lambda u: [life.sf(u)], life)
         return volterra.solve(
             self._kernel,
-            lambda u: [unlived.beyond(u)[0] / life.mean - life.sf(u)],
+            lambda u: [life.lived.beyond(u)[0] / life.mean - life.sf(u)],
             self.times,
             self.name,
             tolerance=1e-11 if self.precise else 2e-9,

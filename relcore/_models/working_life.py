@@ -58,7 +58,7 @@ class WorkingLife:
         """Return minus the derivatives of `_survival`."""
         H = np.minimum(-self.life.logsf(t), 1e300)
         working = np.exp(-(1 - self.p) * H)
-        last = 0.0
+        last = np.zeros(())
         if self.n < np.inf:
             working *= special.gammaincc(self.n, self.p * H)
             log_poisson = special.xlogy(self.n - 1, self.p * H) - H - special.gammaln(self.n)

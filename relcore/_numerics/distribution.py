@@ -73,7 +73,11 @@ def adapt(value: Distribution, name: str, fixed: bool = False) -> Law:
         raise ValueError(
             f"{name} has invalid parameters: its median is {law.median:g}; check them."
         )
-    if law.mean == np.inf:
+    try:
+        mean = law.mean
+    except ValueError as error:
+        raise ValueError(f"{name} cannot be used. {error}") from None
+    if mean == np.inf:
         raise ValueError(
             f"{name} has an infinite mean, or a tail too heavy to integrate; "
             "choose a lighter tail or truncate it."

@@ -14,8 +14,7 @@ from scipy import special, stats
 from relcore._checks import Array
 from relcore._numerics import search
 from relcore._numerics.distribution import Distribution, adapt, support
-from relcore._numerics.law import UNDERFLOW, Law, integrate
-from relcore._numerics.quadrature import Integrals
+from relcore._numerics.law import UNDERFLOW, Law
 from relcore._numerics.search import Index
 
 
@@ -40,13 +39,9 @@ class SharedLife:
         """Ages at which an optimum can sit in a corner."""
         return self.law.kinks
 
-    @cached_property
-    def _lived(self) -> Integrals:
-        return integrate(lambda t: [self.law.sf(t)], self.law)
-
     def run(self, age: Array, _: Index) -> Run:
         """Return the expectations of a run."""
-        return Run(self.law.cdf(age), self.law.sf(age), self._lived.upto(age)[0])
+        return Run(self.law.cdf(age), self.law.sf(age), self.law.lived.upto(age)[0])
 
     def hazard(self, age: Array, _: Index) -> Array:
         """Return the failure rate."""

@@ -118,13 +118,18 @@ def intervals(grid: Array, quartiles: Array, *laws: Law) -> Array:
 def minimize_rippled(value: Curve, slope: Curve, grid: Array, kinks: Array) -> float:
     """Minimise a curve that may have a small dip wherever a multiple of T meets a kink."""
     time = minimize(value, slope, grid, _fractions(kinks, np.arange(1.0, 33.0)))
+    phases = np.array([-1e-3, 0, 1e-3, 0.03, 0.15, 0.4, 0.7])
     for kink in kinks[kinks > 0]:
-        if 0 < 8 * time < kink:  # dips are packed here more tightly than the grid
-            k = np.floor(kink / time) + np.arange(-24.0, 25.0)
-            dips = _fractions(np.array([kink]), k[k > 0])
-            near = np.multiply.outer(dips, 1 + time / kink * np.array([-1e-4, 0, 1e-4, 0.3, 0.6]))
-            grid = np.union1d(grid, np.r_[near.ravel(), time])
-            time = minimize(value, slope, grid, dips)
+        # Where dips are packed more tightly than the grid, sample whole dips, ever more closely.
+        spread = 3.0
+        while 0 < 8 * time < kink < 1e7 * time and spread > 1 + 8 * time / kink:
+            k = np.unique(np.round(kink / time * np.geomspace(1 / spread, spread, 41)))
+            dips = _fractions(np.array([kink]), k)
+            near = np.r_[(dips[:, None] * (1 + phases / k[:, None])).ravel(), time]
+            closer = minimize(value, slope, np.unique(near), dips)
+            if value(np.asarray(closer)) < value(np.asarray(time)):
+                time = closer
+            spread **= 0.2
     return time
 
 

@@ -48,7 +48,22 @@ class Law:
 
     def sf(self, t: ArrayLike) -> Array:
         """Return P(X > t)."""
-        return self._call("sf", t)
+        values = self._call("sf", t)
+        if self._tail is not None:
+            small = ~(values > 1e-2)
+            values[small] = self._tail.beyond(np.asarray(t)[small])[0]
+        return values
+
+    @cached_property
+    def _tail(self) -> Integrals | None:
+        """The tail integrated from the density, if SciPy loses it by computing 1 - cdf."""
+        far = self.knots[self.knots > self.median]
+        if (
+            self.upper < np.inf
+            or not (far * self.pdf(far) > 1e-250)[self._call("sf", far) <= 0].any()
+        ):
+            return None
+        return Integrals(lambda t: [self.pdf(t)], far, self.kinks, tails=True)
 
     def ppf(self, p: ArrayLike) -> Array:
         """Return the time with probability p below it."""
@@ -83,9 +98,14 @@ class Law:
         return float(self.ppf(0.5))
 
     @cached_property
+    def lived(self) -> Integrals:
+        """The integral of the survival function: up to t, it is E[min(X, t)]."""
+        return Integrals(lambda t: [self.sf(t)], self.knots, self.kinks)
+
+    @cached_property
     def mean(self) -> float:
         """The mean, or inf if the tail is too heavy to integrate."""
-        area = Integrals(lambda t: [self.sf(t)], self.knots, self.kinks).total[0]
+        area = self.lived.total[0]
         last = self.knots[self.sf(self.knots) > 0][-1]
         return float(area) if self.upper < np.inf or last * self.sf(last) < 1e-9 * area else np.inf
 
@@ -124,8 +144,8 @@ class Law:
                 with np.errstate(over="ignore"):
                     far = high[0] + abs(high[0] - high[1]) * _DOUBLINGS
                 far = far[far < 1e300]
-                alive = np.append(part.sf(far) > 1e-300, False)
-                points.append(far[: np.argmin(alive) + 1])
+                alive = (part._call("sf", far) > 1e-300) | (far * part.pdf(far) > 1e-280)
+                points.append(far[: np.argmin(np.append(alive, False)) + 1])
         knots = np.unique(np.concatenate(points))
         return np.asarray(knots[knots >= 0])
 
@@ -155,6 +175,11 @@ class Law:
         t = np.asarray(t, dtype=float)
         values = self._call("logsf", t)
         values[np.isnan(values)] = -np.inf
+        if self._tail is not None:
+            with np.errstate(divide="ignore"):
+                values[values < -4] = np.log(self.sf(t[values < -4]))
+        if not self._frozen:  # a mixture's logarithm has an absolute error, of either sign
+            values[values > -0.01] = np.log1p(-self.cdf(t[values > -0.01]))
         # Below -750 a finite value cannot be the log of a float, so it came from a formula.
         from_formula = np.isfinite(values) & (values < -750)
         lost = (values < -UNDERFLOW) & ~from_formula & (t < np.inf) & (self.upper == np.inf)
@@ -241,7 +266,7 @@ class Fixed(Law):
         self.lower = self.upper = self.mean = self.median = duration
         self.knots = self.kinks = np.unique([0.0, duration])
         self.landmarks = self.kinks[1:]
-        self.sharpness = np.inf
+        self.sharpness, self._tail, self._frozen = np.inf, None, True
         self._spikes = np.empty((3, 0))
 
     def _call(self, method: str, x: ArrayLike) -> Array:

@@ -16,7 +16,18 @@ EPS = float(np.finfo(float).eps)
 def basis(size: int) -> tuple[Array, Array]:
     """Return Chebyshev points on [-1, 1], and the matrix from values there to coefficients."""
     points = chebyshev.chebpts2(size)
-    return points, np.linalg.inv(chebyshev.chebvander(points, size - 1)).T
+    return points, np.asarray(np.linalg.inv(chebyshev.chebvander(points, size - 1)).T, float)
+
+
+def vandermonde(x: Array, size: int) -> Array:
+    """Do as ``chebvander`` without temporaries: the renewal solver spends its time here."""
+    table, twice = np.empty((size, *x.shape)), 2 * x
+    table[0], table[1] = 1.0, x
+    for degree in range(2, size):
+        row = table[degree, ...]
+        np.multiply(twice, table[degree - 1], out=row)
+        row -= table[degree - 2]
+    return table.transpose(*range(1, table.ndim), 0)
 
 
 def nodes(left: Array | float, right: Array | float, size: int) -> Array:
@@ -47,6 +58,9 @@ class Piecewise:
         panel = self.panel(t)
         left, right = self.edges[panel], self.edges[panel + 1]
         x = 2 * (np.clip(t, left, right) - left) / (right - left) - 1
+        if x.size <= 256:  # few points: the number of array operations is what counts
+            terms = vandermonde(x, self.coefficients.shape[-1])
+            return np.asarray((self.coefficients[:, panel] * terms).sum(axis=-1))
         # Clenshaw's recurrence, gathering one degree at a time to keep memory small.
         by_degree = np.moveaxis(self.coefficients, -1, 0)
         one = two = np.zeros(())

@@ -65,7 +65,7 @@ class Integrals:
             series[:, new], error[:, new] = self._fit(left[new], right[new])
         self.edges: Array = edges
         self.total: Array = areas.sum(axis=1)
-        self._series, self._areas = series, areas
+        self._series, self._before, self._after = series, _from_left(areas), _from_right(areas)
 
     def _fit(self, left: Array, right: Array) -> tuple[Array, Array]:
         """Return each panel's series, and the error of its integral beyond rounding noise."""
@@ -94,16 +94,18 @@ class Integrals:
         t = np.clip(np.asarray(t, dtype=float), self.edges[0], self.edges[-1])
         mean = self._mean_since_edge
         panel = mean.panel(t)
-        before = np.pad(self._areas.cumsum(axis=1), ((0, 0), (1, 0)))
-        return np.asarray(np.maximum(before[:, panel] + (t - self.edges[panel]) * mean(t), 0.0))
+        return np.asarray(
+            np.maximum(self._before[:, panel] + (t - self.edges[panel]) * mean(t), 0.0)
+        )
 
     def beyond(self, t: ArrayLike) -> Array:
         """Return the integrals from t to the last knot, with shape (function, *t)."""
         t = np.clip(np.asarray(t, dtype=float), self.edges[0], self.edges[-1])
         mean = self._mean_until_edge
         panel = mean.panel(t) + 1
-        after = _from_right(self._areas)
-        return np.asarray(np.maximum(after[:, panel] + (self.edges[panel] - t) * mean(t), 0.0))
+        return np.asarray(
+            np.maximum(self._after[:, panel] + (self.edges[panel] - t) * mean(t), 0.0)
+        )
 
 
 @cache
@@ -125,8 +127,13 @@ def _running_mean() -> Array:
     return np.asarray(np.einsum("xqd,q->dx", samples, weights) @ to_series)
 
 
+def _from_left(areas: Array) -> Array:
+    """Return the sum of the areas before each edge."""
+    return np.hstack([np.zeros((len(areas), 1)), areas.cumsum(axis=1)])
+
+
 def _from_right(areas: Array) -> Array:
-    return np.pad(areas[:, ::-1].cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1)))
+    return _from_left(areas[:, ::-1])[:, ::-1]
 
 
 def _cuts(left: Array, right: Array, kinks: Array) -> Array:

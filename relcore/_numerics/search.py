@@ -145,7 +145,7 @@ def minimize_count(value: Callable[[int], float], most: int) -> int:
     neighbours.
     """
     ladder = np.minimum(np.r_[1:8, np.round(8 * 1.5 ** np.arange(40))], most)
-    tried = {n: value(n) for n in np.unique(ladder).astype(int).tolist()}
+    tried: dict[int, float] = {n: value(n) for n in np.unique(ladder).astype(int).tolist()}
     while True:
         best = min(sorted(tried), key=tried.__getitem__)
         below = max((n for n in tried if n < best), default=best)

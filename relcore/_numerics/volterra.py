@@ -10,13 +10,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from relcore._checks import Array
 from relcore._numerics.law import Law, integrate
-from relcore._numerics.piecewise import EPS, Piecewise, basis, nodes
+from relcore._numerics.piecewise import EPS, Piecewise, basis, nodes, vandermonde
 from relcore._numerics.quadrature import Integrals, gauss
-from relcore._numerics.search import Curve
+from relcore._numerics.search import Curve, Index
 
 SIZE = 14
 MAX_STEPS = 12_000
@@ -83,6 +82,7 @@ def solve(
     stops = np.unique(np.r_[kernel.delays, [] if breaks is None else breaks, horizon])
     edges = np.zeros(MAX_STEPS + 1)
     series = np.zeros((len(kernel.leak), MAX_STEPS, SIZE))
+    at_nodes = vandermonde(basis(SIZE)[0], SIZE).T
     count, step = 0, min(kernel.cycle / 8, horizon)
     for _ in range(MAX_STEPS):
         start = float(edges[count])
@@ -93,8 +93,8 @@ def solve(
 
         edges[count + 1], series[:, count] = end, 0.0
         trial = Piecewise(edges[: count + 2], series[:, : count + 1])
-        values = _collocate(kernel, forcing, trial)
-        series[:, count] = values @ basis(SIZE)[1]
+        series[:, count] = _collocate(kernel, forcing, trial)
+        values = series[:, count] @ at_nodes
 
         width = end - start
         allowed = tolerance * np.abs(values).min() if relative else tolerance
@@ -157,14 +157,14 @@ def _before_echo(known: Piecewise, end: float, delay: float, tolerance: float) -
         inset = 1e-13 * start
         values = known(np.r_[nodes(a + inset, b - inset, SIZE), probes])
         fit = values[:, :SIZE] @ basis(SIZE)[1]
-        guess = chebyshev.chebval(2 * (probes - a) / (b - a) - 1, fit.T)
+        guess = fit @ vandermonde(2 * (probes - a) / (b - a) - 1, SIZE).T
         if np.abs(guess - values[:, SIZE:]).max() <= tolerance:
             return end
         end = float(inside[len(inside) // 2] + delay)
 
 
 def _collocate(kernel: Kernel, forcing: Callable[[Array], list[Array]], trial: Piecewise) -> Array:
-    """Return the solution at the nodes of the last panel, whose series is still zero."""
+    """Return the series on the last panel, which ``trial`` still holds as zero."""
     edges, states, newest = trial.edges, len(kernel.leak), len(trial.edges) - 2
     start, end = edges[-2:]
     t = start + (end - start) * (basis(SIZE)[0] + 1) / 2
@@ -177,15 +177,15 @@ def _collocate(kernel: Kernel, forcing: Callable[[Array], list[Array]], trial: P
     # the discrete equations exactly, and no error of quadrature grows with the horizon.
     weight = np.repeat(np.array(kernel.leak)[:, None], SIZE, axis=1)
 
-    def add(i: int, j: int, node: Array, panel: Array, moments: Array) -> None:
+    def add(i: int, j: int, node: Index, panel: Index, moments: Array) -> None:
         past = (moments * trial.coefficients[j, panel]).sum(axis=1)
         known[i] += np.bincount(node, past, SIZE)
         weight[i] += np.bincount(node, moments[:, 0], SIZE)
         np.subtract.at(matrix[i, :, j], node[panel == newest], moments[panel == newest])
 
-    def polynomials(panel: Array, times: Array) -> Array:
+    def polynomials(panel: Index, times: Array) -> Array:
         left, right = edges[panel, None], edges[panel + 1, None]
-        return chebyshev.chebvander(2 * (times - left) / (right - left) - 1, SIZE - 1)
+        return vandermonde(2 * (times - left) / (right - left) - 1, SIZE)
 
     # Cut each integral wherever the kernel or the known solution changes panel.
     reach = kernel.edges[-1]
@@ -215,4 +215,4 @@ def _collocate(kernel: Kernel, forcing: Callable[[Array], list[Array]], trial: P
     for i in range(states):
         matrix[i, :, i] += weight[i][:, None] * here
     series = np.linalg.solve(matrix.reshape(states * SIZE, -1), known.ravel())
-    return np.asarray(chebyshev.chebval(basis(SIZE)[0], series.reshape(states, SIZE).T))
+    return np.asarray(series.reshape(states, SIZE), float)
