@@ -75,6 +75,6 @@ clean:  ## Delete what was built
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
 		{ echo "Python 3.11 or later is needed. Name one with: make PYTHON=python3.11"; exit 1; }
 	$(PYTHON) -m venv --clear $(@D)
-	$(@D)/bin/python -m pip install --quiet --no-deps --no-compile -r $<
+	$(@D)/bin/python -m pip install --quiet --no-deps -r $<
 	$(if $(filter citation,$*),,$(@D)/bin/python -m pip install --quiet --no-deps --no-build-isolation -e .)
 	@touch $@

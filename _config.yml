@@ -50,6 +50,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_preserve_defaults: true
     napoleon_use_rtype: false
+    napoleon_attr_annotations: false
     napoleon_use_ivar: true
     nitpick_ignore_regex: [["py:(class|exc|obj)", ".*"]]  # types in docstrings are prose
     toc_object_entries_show_parents: hide

@@ -142,7 +142,9 @@ def fingerprint(curves: Iterable[ArrayLike]) -> str:
     """Sum up plotted values in a line of text, so that nbval notices when a picture changes."""
     values = np.concatenate([[], *(np.ravel(np.asarray(c, dtype=float)) for c in curves)])
     values = values[np.isfinite(values)]
-    return f" Root mean square of its values: {np.mean(values**2) ** 0.5:.5g}." * bool(values.size)
+    if not values.size:
+        return ""
+    return f" Root mean square of its values: {np.mean(values**2) ** 0.5:.5g}."
 
 
 def show(caption: str, *, alt: str, number: str | None = None) -> None:

@@ -1,5 +1,6 @@
 """Draw simulated sample paths: timelines of the units, and counts of those available."""
 
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -124,7 +125,9 @@ def panels(paths: Path | Mapping[str, Path], xlabel: str, *, returns: bool = Fal
     """Start a figure with one timeline, or a titled one for each path, and its key."""
     titled = {"": paths} if isinstance(paths, Path) else paths
     rows = sum(max(span.unit for span in path.spans) for path in titled.values())
-    height = 1.35 + 0.4 * rows + 0.36 * len(titled)
+    kinds = {item[1] for path in titled.values() for item in (*path.spans, *path.events)}
+    kinds -= set() if returns else {"back"}
+    height = 0.85 + 0.4 * rows + 0.36 * len(titled) + 0.22 * math.ceil(len(kinds) / 3)
     size = (plt.rcParams["figure.figsize"][0], height)
     _, grid = plt.subplots(len(titled), figsize=size, sharex=True, squeeze=False)
     for ax, (title, path) in zip(grid[:, 0], titled.items(), strict=True):

@@ -28,7 +28,7 @@ def run(*command, cwd):
 def test_audit_and_a_downloaded_notebook_run_in_an_empty_folder(source, notebook, tmp_path):
     run(sys.executable, "-m", "venv", "env", cwd=tmp_path)
     python = tmp_path / "env/bin/python"
-    install = (python, "-m", "pip", "install", "--no-compile", "-c", ROOT / "tools/locks/dev.txt")
+    install = (python, "-m", "pip", "install", "-c", ROOT / "tools/locks/dev.txt")
     if source == "wheel":
         run(python, "-m", "pip", "wheel", "--no-deps", ROOT, cwd=tmp_path)
         run(*install, *tmp_path.glob("relcore-*.whl"), cwd=tmp_path)

@@ -106,7 +106,8 @@ def test_page_is_whole_and_accessible(visit, name, width, theme):
     article = page.locator("article.bd-article")
     assert article.evaluate("a => a.scrollWidth - a.clientWidth") <= 1
 
-    found = Axe().run(page, context="article.bd-article").response["violations"]
+    options = {"resultTypes": ["violations"], "preload": False}
+    found = Axe().run(page, "article.bd-article", options).response["violations"]
     serious = [v for v in found if v["impact"] in ("serious", "critical")]
     assert [(v["id"], [node["html"][:200] for node in v["nodes"][:3]]) for v in serious] == []
 

@@ -95,7 +95,14 @@ class DropHiddenCode(SphinxPostTransform):
                         cell.remove(part)
 
 
+def _mend_roles(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
+    """Let screen readers see the bibliography as a list: Docutils uses a deprecated role."""
+    if "body" in context:
+        context["body"] = context["body"].replace('role="doc-biblioentry"', 'role="listitem"')
+
+
 def setup(app: Sphinx) -> None:
+    app.connect("html-page-context", _mend_roles)
     app.connect("source-read", _read_notebook)
     app.add_transform(FoldSolutions)
     app.add_transform(BoxQuotations)
