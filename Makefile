@@ -50,7 +50,7 @@ test-install: book  ## Install from a wheel and from git, and run a downloaded n
 	$(IN_DEV) pytest -m install tests/book
 
 test-lowest: .venv/lowest/ready  ## Test the library with the oldest dependencies it allows (Python 3.11)
-	.venv/lowest/bin/python -m pytest tests relcore --ignore tests/book --ignore relcore/_book
+	.venv/lowest/bin/python -m pytest tests relcore --ignore tests/book
 
 test-citation: .venv/citation/ready  ## Validate CITATION.cff
 	.venv/citation/bin/cffconvert --validate
