@@ -176,6 +176,12 @@ def test_a_service_as_long_as_the_run_is_no_outage():
         rc.ColdStandby(stats.uniform(5, 5), 3).simulate(3, rng=0)
 
 
+@pytest.mark.parametrize(("T", "repair"), [(3, 9), (0.1, 0.3), (0.1, 0.7), (0.3, 0.9)])
+def test_a_repair_that_ends_on_an_inspection_is_counted_as_the_model_counts_it(T, repair):
+    model = replace(INSPECTED, repair=repair, inspection_cost=2)
+    assert_near(model.simulate(T, rng=0).cost_rate, model.cost_rate(T))
+
+
 def test_billions_of_events_in_a_cycle_take_no_longer():
     rate = replace(INSPECTED, p_good=1).simulate(1e-9, rng=0).cost_rate
     life, outage = INSPECTED.life.mean(), INSPECTED.life.expect(lambda x: np.exp(-x / 4))

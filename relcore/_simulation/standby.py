@@ -65,7 +65,8 @@ def inspected_runs(
         found = critical * T
         up = np.minimum(life, np.maximum(found, service) if model.defer else found)
         # The inspection that stops a unit is paid for; one due as it stops anyway is not made.
-        inspections = np.where(up == found, critical, np.maximum(np.ceil(up / T) - 1, 0))
+        due = np.floor(up / T)
+        inspections = np.where(up == found, critical, due - ((due * T >= up) & (due > 0)))
     return InspectedRuns(life, critical, service, up, countable(inspections))
 
 
