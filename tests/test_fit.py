@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
+from relcore import fit_life
 from relcore._data import read
-from relcore._fit import fit_life
 
 SHAPED = [stats.weibull_min, stats.lognorm, stats.gamma]
 shaped = pytest.mark.parametrize("family", SHAPED, ids=lambda family: family.name)

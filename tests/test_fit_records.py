@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from relcore._fit import fit_life
+from relcore import fit_life
 
 TIME, FAILED, ENTRY = [4, 7, 9], [1, 0, 1], [0, 2, 3]
 MEAN_LIFE = (4 + 5 + 6) / 2  # Time at risk over the number of failures.
