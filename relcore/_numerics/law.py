@@ -1,5 +1,6 @@
 """The one view of a duration that the models use, whichever SciPy interface it came from."""
 
+import warnings
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -17,6 +18,8 @@ UNDERFLOW = 690.0
 
 _LADDER = np.array([1e-12, 1e-9, 1e-6, 1e-4, 1e-2, 0.1, 0.25, 0.5])
 _DOUBLINGS = 2.0 ** np.r_[0:12, 12:1020:2]
+_LIMITS = {"cdf": (0.0, 1.0), "sf": (1.0, 0.0), "logsf": (0.0, -np.inf), "pdf": (0.0, 0.0)}
+"""Each function's value before and after all of the mass."""
 _NEW_NAMES = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}
 
 
@@ -39,8 +42,14 @@ class Law:
     def _call(self, method: str, x: ArrayLike) -> Array:
         function = getattr(self.source, method if self._frozen else _NEW_NAMES.get(method, method))
         x = np.asarray(x, dtype=float)
-        with np.errstate(all="ignore"):
-            return np.array(function(x), dtype=float) if x.size else x
+        # Some quantile functions complain far in the tail, where only a rough answer is needed.
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+            values = np.array(function(x), dtype=float) if x.size else x
+        if method in _LIMITS and np.isnan(values).any():  # inf - inf or inf * 0, far out
+            lost = np.isnan(values)
+            values[lost & (x < 1e-15 * self.median)] = _LIMITS[method][0]
+            values[lost & (x > self.median)] = _LIMITS[method][1]
+        return values
 
     def cdf(self, t: ArrayLike) -> Array:
         """Return P(X <= t)."""
@@ -49,10 +58,21 @@ class Law:
     def sf(self, t: ArrayLike) -> Array:
         """Return P(X > t)."""
         values = self._call("sf", t)
+        if self._rough_start:
+            values[values > 0.5] = 1 - self.cdf(np.asarray(t)[values > 0.5])
         if self._tail is not None:
             small = ~(values > 1e-2)
             values[small] = self._tail.beyond(np.asarray(t)[small])[0]
         return values
+
+    @cached_property
+    def _rough_start(self) -> bool:
+        """Whether SciPy's sf or logsf, as for a mixture, loses the first failures to rounding."""
+        early = self.knots[self.knots < self.median]
+        failed = self.cdf(early)
+        sf_is_off = np.abs(self._call("sf", early) + failed - 1) > 1e-13
+        log_is_off = np.abs(np.expm1(self._call("logsf", early)) + failed) > 1e-12 * failed
+        return bool((sf_is_off | log_is_off).any())
 
     @cached_property
     def _tail(self) -> Integrals | None:
@@ -75,9 +95,7 @@ class Law:
 
     def pdf(self, t: ArrayLike) -> Array:
         """Return the density."""
-        values = self._call("pdf", t)
-        values[np.isnan(values) & (np.asarray(t) > self.median)] = 0.0  # inf * 0, far in the tail
-        return values
+        return self._call("pdf", t)
 
     def sample(self, size: int | tuple[int, ...], rng: np.random.Generator) -> Array:
         """Draw values."""
@@ -159,7 +177,11 @@ class Law:
                 near, far = part.pdf([end + step, end + 8 * step]) if end < np.inf else (0, 0)
                 if near > (1 + 1e-6) * far:
                     a, b = sorted((end, end + step))
-                    mass = self.cdf(b) - self.cdf(a) if side > 0 else self.sf(a) - self.sf(b)
+                    mass = (
+                        self.cdf(b) - self.cdf(a)
+                        if side > 0
+                        else -np.diff(self._call("sf", [a, b]))[0]
+                    )
                     slivers.append((a, b, float(mass) / (b - a)))
         return np.array(slivers).reshape(-1, 3).T
 
@@ -174,12 +196,11 @@ class Law:
         """Return log P(X > t), also where P itself underflows."""
         t = np.asarray(t, dtype=float)
         values = self._call("logsf", t)
-        values[np.isnan(values)] = -np.inf
         if self._tail is not None:
             with np.errstate(divide="ignore"):
                 values[values < -4] = np.log(self.sf(t[values < -4]))
-        if not self._frozen:  # a mixture's logarithm has an absolute error, of either sign
-            values[values > -0.01] = np.log1p(-self.cdf(t[values > -0.01]))
+        if self._rough_start:
+            values[values > -0.7] = np.log1p(-self.cdf(t[values > -0.7]))
         # Below -750 a finite value cannot be the log of a float, so it came from a formula.
         from_formula = np.isfinite(values) & (values < -750)
         lost = (values < -UNDERFLOW) & ~from_formula & (t < np.inf) & (self.upper == np.inf)
@@ -246,7 +267,9 @@ class Law:
         """Return the age at which the cumulative hazard reaches h."""
         h = np.asarray(h, dtype=float)
         age = self.isf(np.exp(-h))
-        lost = ((h > UNDERFLOW) | ~np.isfinite(age)) & (h < np.inf) & (self.upper == np.inf)
+        lost = np.array((h > 20) & (h < np.inf) & (self.upper == np.inf))
+        if lost.any():  # far quantiles can underflow or be rough, so check them
+            lost[lost.copy()] = ~(np.abs(self.logsf(age[lost]) / h[lost] + 1) < 1e-10)
         if lost.any():
 
             def gap(log_age: Array, target: Array) -> Array:
@@ -266,19 +289,12 @@ class Fixed(Law):
         self.lower = self.upper = self.mean = self.median = duration
         self.knots = self.kinks = np.unique([0.0, duration])
         self.landmarks = self.kinks[1:]
-        self.sharpness, self._tail, self._frozen = np.inf, None, True
+        self.sharpness, self._tail, self._rough_start = np.inf, None, False
         self._spikes = np.empty((3, 0))
 
     def _call(self, method: str, x: ArrayLike) -> Array:
-        over = np.asarray(x) >= self.lower
-        before, after = {
-            "cdf": (0.0, 1.0),
-            "sf": (1.0, 0.0),
-            "logsf": (0.0, -np.inf),
-            "pdf": (0.0, 0.0),
-            "logpdf": (-np.inf, -np.inf),
-        }.get(method, (self.lower, self.lower))
-        return np.where(over, after, before)
+        before, after = _LIMITS.get(method, (self.lower, self.lower))  # or else a quantile
+        return np.where(np.asarray(x) >= self.lower, after, before)
 
     def sample(self, size: int | tuple[int, ...], rng: np.random.Generator) -> Array:
         """Repeat the duration."""

@@ -17,6 +17,7 @@ from relcore._numerics.piecewise import EPS, Piecewise, basis, nodes
 SIZE = 20
 TOLERANCE = 1e-11
 MAX_PANELS = 20_000
+Integrands = Callable[[Array], Sequence[Array] | Array]
 _GRADED = np.array([1 / 256, 1 / 64, 1 / 16, 1 / 4, 1 / 2])
 
 
@@ -30,16 +31,15 @@ class Integrals:
 
     def __init__(
         self,
-        integrands: Callable[[Array], Sequence[Array] | Array],
+        integrands: Integrands,
         knots: ArrayLike,
         kinks: ArrayLike = (0.0,),
         *,
         tails: bool = False,
     ) -> None:
-        self._integrands = integrands
         edges = np.unique(np.asarray(knots, dtype=float))
         left, right = edges[:-1], edges[1:]
-        series, error = self._fit(left, right)
+        series, error = _fit(integrands, left, right)
         while True:
             areas = (right - left) * (series @ _running_mean().sum(axis=1))
             size = np.abs(areas)
@@ -62,23 +62,10 @@ class Integrals:
             parent = np.searchsorted(left, edges[:-1], side="right") - 1
             left, right, new = edges[:-1], edges[1:], rough[parent]
             series, error = series[:, parent], error[:, parent]
-            series[:, new], error[:, new] = self._fit(left[new], right[new])
+            series[:, new], error[:, new] = _fit(integrands, left[new], right[new])
         self.edges: Array = edges
         self.total: Array = areas.sum(axis=1)
         self._series, self._before, self._after = series, _from_left(areas), _from_right(areas)
-
-    def _fit(self, left: Array, right: Array) -> tuple[Array, Array]:
-        """Return each panel's series, and the error of its integral beyond rounding noise."""
-        with np.errstate(all="ignore"):
-            values = np.asarray(self._integrands(nodes(left, right, SIZE)), dtype=float)
-        if not np.isfinite(values).all():
-            raise ValueError(
-                "A distribution returned NaN or inf inside its support; check its parameters."
-            )
-        series = values @ basis(SIZE)[1]
-        misfit = np.abs(series[..., -2:]).sum(axis=-1) * (right - left)
-        noise = 64 * EPS * right * np.ptp(values, axis=-1)
-        return series, np.where(misfit > noise, misfit, 0.0)
 
     @cached_property
     def _mean_since_edge(self) -> Piecewise:
@@ -106,6 +93,20 @@ class Integrals:
         return np.asarray(
             np.maximum(self._after[:, panel] + (self.edges[panel] - t) * mean(t), 0.0)
         )
+
+
+def _fit(integrands: Integrands, left: Array, right: Array) -> tuple[Array, Array]:
+    """Return each panel's series, and the error of its integral beyond rounding noise."""
+    with np.errstate(all="ignore"):
+        values = np.asarray(integrands(nodes(left, right, SIZE)), dtype=float)
+    if not np.isfinite(values).all():
+        raise ValueError(
+            "A distribution returned NaN or inf inside its support; check its parameters."
+        )
+    series = values @ basis(SIZE)[1]
+    misfit = np.abs(series[..., -2:]).sum(axis=-1) * (right - left)
+    noise = 64 * EPS * right * np.ptp(values, axis=-1)
+    return series, np.where(misfit > noise, misfit, 0.0)
 
 
 @cache

@@ -102,9 +102,9 @@ def test_optima_of_the_thesis(defer, printed):
 
 def test_optimum_at_a_jump():
     """Waiting exactly as long as a fixed repair avoids the outage that any earlier age causes."""
-    model = replace(THESIS, repair=5.5)
-    assert model.cost_rate(5.5) < model.cost_rate(np.linspace(0, 20, 2000)).min()
-    assert model.optimize().time == 5.5
+    model = replace(THESIS, repair=3, failure_cost=10)
+    assert model.cost_rate(3) < model.cost_rate(np.linspace(0, 20, 2000)).min()
+    assert model.optimize().time == 3
 
 
 def test_limits():

@@ -1,5 +1,6 @@
-"""Bad input gets an error that names the argument."""
+"""What every model promises its caller: clear errors, fixed fields and predictable shapes."""
 
+import pickle
 from dataclasses import FrozenInstanceError, replace
 
 import numpy as np
@@ -117,9 +118,36 @@ def test_other_mistakes(message, call):
         call()
 
 
+@pytest.mark.parametrize(
+    "life",
+    [
+        stats.invgauss(0.3),
+        stats.beta(2, 0.5),
+        stats.triang(0.3),
+        stats.rv_histogram(([1, 0, 5], [0, 0.3, 0.6, 1]), density=False)(),
+        stats.exp(0.5 * stats.Normal()),
+        stats.exponweib(0.2, 4),
+    ],
+    ids=["rough quantiles", "infinite density", "corner", "gap", "transformed", "rough sf"],
+)
+def test_awkward_lives(life):
+    model = replace(AGE, life=life)
+    assert model.cost_rate(np.inf) == pytest.approx(5 / life.mean(), rel=1e-9)
+    slow = replace(STANDBY, life=life, repair=stats.lognorm(1, loc=100))  # outlasts every life
+    assert slow.availability() == pytest.approx(life.mean() / slow.repair.mean(), rel=1e-9)
+    assert rc.renewal_function(life, 1e-4) == pytest.approx(life.cdf(1e-4), abs=1e-6)
+    assert model.optimize().value <= model.cost_rate(np.linspace(0, 3, 500)).min() * (1 + 1e-12)
+
+
 def test_a_sliver_of_mass_below_zero_is_tolerated():
     model = replace(AGE, life=stats.norm(10, 1))
     assert model.cost_rate(np.inf) == pytest.approx(0.5, rel=1e-9)
+
+
+@pytest.mark.parametrize("model", [STANDBY, MISSION, DISCRETE, INSPECTED, AGE, BLOCK], ids=name_of)
+def test_a_used_model_can_be_sent_to_another_process(model):
+    best = model.optimize()
+    assert pickle.loads(pickle.dumps(model)).optimize() == best
 
 
 def test_a_model_cannot_change():
