@@ -1,0 +1,1 @@
+"""Time relcore beside other libraries and plain methods; run with ``make bench``."""
