@@ -78,6 +78,12 @@ def option(name: str, value: object, takes: dict[str, tuple[str, ...]], **given:
             )
 
 
+def model(value: object, kind: type) -> None:
+    """Check that the argument ``model`` is of this kind."""
+    if not isinstance(value, kind):
+        raise TypeError(f"model must be a relcore.{kind.__name__}; got {type(value).__name__}.")
+
+
 def call(name: str, function: Callable[[Any], Any], points: NDArray[Any]) -> Array:
     """Apply a user's function to each distinct point.
 
@@ -138,10 +144,10 @@ def result(array: Array) -> Result:
     return float(array) if np.ndim(array) == 0 else array
 
 
-def store(model: object, **fields: object) -> None:
+def store(instance: object, **fields: object) -> None:
     """Set fields of a frozen dataclass while it is being built."""
     for name, value in fields.items():
-        object.__setattr__(model, name, value)
+        object.__setattr__(instance, name, value)
 
 
 def _brief(value: object) -> str:

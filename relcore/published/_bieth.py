@@ -1,17 +1,6 @@
-r"""Formulas that a paper prints but that are not exact, kept so that its tables can be reproduced.
+"""The up time, down time and availability as Bieth, Hong and Sarkar print them."""
 
-Do not decide with these: each has an exact counterpart among the model's own methods.
-
-**Bieth, Hong and Sarkar (2011)** average the up and down times that follow a repair and a PM with
-the weights P(fail before recall) and its complement. But an outage is likelier during a long
-service and after a short run, so at an outage those are not the weights.
-
-**Hamdaoui (1997)** takes the marginal cost to be the extra cost of putting off one inspection,
-per unit of *age*. The optimum is where the cost rate meets the extra cost per unit of *cycle
-length*, and age and cycle length part ways when the spare is not ready.
-"""
-
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from functools import partial
 
@@ -23,23 +12,11 @@ from scipy import stats
 from relcore import _checks
 from relcore._checks import Array, Result
 from relcore._models.cold_standby import _NO_TIME, ColdStandby, Recall, _recall
-from relcore._models.inspected_standby import InspectedStandby
 from relcore._models.standby_run import RunSummary
 from relcore._numerics import search, volterra
 from relcore._numerics.law import Law, integrate
 from relcore._numerics.quadrature import gauss
 from relcore._numerics.search import Curve, Optimum
-
-__all__ = [
-    "bieth_availability",
-    "bieth_cost_rate",
-    "bieth_down_time_sf",
-    "bieth_mean_down_time",
-    "bieth_mean_up_time",
-    "bieth_optimal_recall",
-    "bieth_up_time_sf",
-    "hamdaoui_marginal_cost",
-]
 
 
 def bieth_mean_up_time(model: ColdStandby, recall: Recall = np.inf) -> Result:
@@ -63,7 +40,7 @@ def bieth_mean_up_time(model: ColdStandby, recall: Recall = np.inf) -> Result:
     >>> round(rc.published.bieth_mean_up_time(pair, 0.5), 4), round(pair.mean_up_time(0.5), 4)
     (1.3276, 1.2051)
     """
-    _require(model, ColdStandby)
+    _checks.model(model, ColdStandby)
     run = model._run(recall)
     return _checks.result(run.mean_time_to_outage(run.p_end, _NO_TIME))
 
@@ -79,7 +56,7 @@ def bieth_up_time_sf(model: ColdStandby, t: ArrayLike, recall: Recall = np.inf) 
     >>> round(rc.published.bieth_up_time_sf(pair, 1, 0.5), 4), round(pair.up_time_sf(1, 0.5), 4)
     (0.4484, 0.3909)
     """
-    _require(model, ColdStandby)
+    _checks.model(model, ColdStandby)
 
     def curve(rule: Law | float, t: Array) -> Array:
         run = model._runs.summary(rule)
@@ -108,7 +85,7 @@ def bieth_mean_down_time(model: ColdStandby, recall: Recall = np.inf) -> Result:
     >>> round(pair.mean_down_time(recall), 4)
     0.82
     """
-    _require(model, ColdStandby)
+    _checks.model(model, ColdStandby)
     return _checks.result(_printed(model, _recall(recall))[1])
 
 
@@ -123,7 +100,7 @@ def bieth_down_time_sf(model: ColdStandby, t: ArrayLike, recall: Recall = np.inf
     >>> round(rc.published.bieth_down_time_sf(pair, 1), 4), round(pair.down_time_sf(1), 4)
     (0.1701, 0.2344)
     """
-    _require(model, ColdStandby)
+    _checks.model(model, ColdStandby)
     services = model._repair, model._pm
 
     def curve(rule: Law | float, t: Array) -> Array:
@@ -151,7 +128,7 @@ def bieth_availability(model: ColdStandby, recall: Recall = np.inf) -> Result:
     >>> round(pair.availability(recall), 4)
     0.5941
     """
-    _require(model, ColdStandby)
+    _checks.model(model, ColdStandby)
     run, down = _printed(model, _recall(recall))
     return _checks.result(_checks.ratio(run.mean, run.mean + _wait(run, down), _NO_TIME))
 
@@ -174,7 +151,7 @@ def bieth_cost_rate(
     >>> round(pair.cost_rate(recall, **costs), 4)
     3.5644
     """
-    _require(model, ColdStandby)
+    _checks.model(model, ColdStandby)
     repair_cost = _checks.number("repair_cost", repair_cost)
     pm_cost = _checks.number("pm_cost", pm_cost)
     run, down = _printed(model, _recall(recall))
@@ -207,7 +184,7 @@ def bieth_optimal_recall(model: ColdStandby, *, shape: float = 1.0) -> Optimum:
     >>> round(1 / best.time, 4), round(best.value, 4)  # Table 2, first row
     (0.9442, 0.6858)
     """
-    _require(model, ColdStandby)
+    _checks.model(model, ColdStandby)
     shape = _checks.number("shape", shape)
     if not 0.5 <= shape <= 20:
         raise ValueError(f"shape must be between 0.5 and 20; got {shape:g}.")
@@ -241,86 +218,6 @@ def bieth_optimal_recall(model: ColdStandby, *, shape: float = 1.0) -> Optimum:
     scale = max(time, grid[0])  # the limit at zero can be 0/0
     recall = stats.weibull_min(shape, scale=scale) if time < np.inf else time
     return Optimum(time, bieth_availability(model, recall))
-
-
-def hamdaoui_marginal_cost(
-    model: InspectedStandby,
-    T: ArrayLike,
-    *,
-    failure_cost: Callable[[float], float] | None = None,
-    inspection_cost: Callable[[float], float] | None = None,
-) -> Result:
-    r"""Return the printed marginal cost: Theorems 2 to 5.
-
-    With failure rate :math:`r`, repair time density :math:`g`, and :math:`\Theta = 1 - p_g` the
-    chance that an inspection finds the unit critical, Theorem 4 is
-
-    .. math::
-
-        \tilde\eta = r\,[(1 - \Theta)\bar G c_o + c_f - c_i] + c_i'
-            + (\Theta' \bar G - \Theta g)\,c_o.
-
-    Theorem 2 is the case :math:`\Theta = 1`. Theorems 3 and 5, for ``model.defer``, are the case
-    :math:`\Theta = 0`. The exact counterpart is `InspectedStandby.marginal_cost`.
-
-    Parameters
-    ----------
-    model
-        The system and its costs.
-    T
-        The age. It must be positive and finite if a cost or ``model.p_good`` is a function.
-    failure_cost, inspection_cost
-        Smooth functions of age, to use in place of the model's constant costs.
-
-    Examples
-    --------
-    >>> import relcore as rc
-    >>> from scipy import stats
-    >>> pair = rc.InspectedStandby(
-    ...     life=stats.weibull_min(2, scale=5), repair=stats.expon(scale=4),
-    ...     inspection_cost=0.1, failure_cost=3, repair_cost=0.5, outage_cost=5,
-    ... )
-    >>> rc.published.hamdaoui_marginal_cost(pair, [3, 4, 5]).round(3)  # Table 5.4, p = 0
-    array([0.106, 0.468, 0.802])
-    >>> round(rc.published.hamdaoui_marginal_cost(pair, 5, failure_cost=lambda age: 3 + age), 3)
-    2.802
-    """
-    _require(model, InspectedStandby)
-    varies = callable(model.p_good) or failure_cost is not None or inspection_cost is not None
-    T = _checks.numbers("T", T, positive=varies, infinite=not varies)
-
-    def cost(name: str, function: Callable[[float], float] | None, age: Array) -> Array:
-        if function is None:
-            return np.full(age.shape, getattr(model, name))
-        if not callable(function):
-            raise TypeError(f"{name} must be a function of age; set a constant one on the model.")
-        return _checks.numbers(f"Each value of {name}", _checks.call(name, function, age))
-
-    def critical(age: Array) -> Array:
-        return np.zeros(age.shape) if model.defer else 1 - model._p_good(age)
-
-    inspection = partial(cost, "inspection_cost", inspection_cost)
-    theta, busy = critical(T), model._repair.sf(T)
-    loss = (1 - theta) * busy * model.outage_cost + cost("failure_cost", failure_cost, T)
-    with np.errstate(invalid="ignore", over="ignore"):
-        value = _times(loss - inspection(T), model._life.hazard(T))
-        value -= _times(theta * model.outage_cost, model._repair.pdf(T))
-        if varies:
-            value += search.derivative(inspection, T)
-            value += search.derivative(critical, T) * busy * model.outage_cost
-    if np.isnan(value).any():
-        raise ValueError("T is where both life and repair have infinite rates; move it slightly.")
-    return _checks.result(value)
-
-
-def _require(model: object, kind: type) -> None:
-    if not isinstance(model, kind):
-        raise TypeError(f"model must be a relcore.{kind.__name__}; got {type(model).__name__}.")
-
-
-def _times(cost: Array, rate: Array) -> Array:
-    """Multiply, so that no cost at an infinite rate is no cost."""
-    return np.where(cost == 0, 0.0, cost * rate)
 
 
 def _printed(model: ColdStandby, rule: Law | Array) -> tuple[RunSummary, Array]:
