@@ -24,7 +24,7 @@ pdf: $(DEV)  ## Build _build/latex/maintenance-optimisation.pdf (needs XeLaTeX)
 	@command -v latexmk >/dev/null && command -v xelatex >/dev/null || \
 		{ echo "The PDF needs latexmk and XeLaTeX; .ci/packages.txt lists Debian's packages."; exit 1; }
 	$(BUILD) --builder latex
-	cd _build/latex && latexmk -pdfxe -silent -halt-on-error maintenance-optimisation.tex || \
+	cd _build/latex && latexmk -norc -pdfxe -silent -halt-on-error maintenance-optimisation.tex || \
 		{ grep -A 4 '^!' maintenance-optimisation.log; exit 1; }
 	@echo "The PDF is _build/latex/maintenance-optimisation.pdf"
 

@@ -41,7 +41,6 @@ sphinx:
     myst_heading_anchors: 3
     bibtex_reference_style: author_year
     bibtex_default_style: plain
-    nb_merge_streams: true
     nb_execution_show_tb: true
     nb_code_prompt_show: Show code
     nb_code_prompt_hide: Hide code
@@ -53,6 +52,7 @@ sphinx:
     napoleon_attr_annotations: false
     napoleon_use_ivar: true
     nitpick_ignore_regex: [["py:(class|exc|obj)", ".*"]]  # types in docstrings are prose
+    maximum_signature_line_length: 110
     toc_object_entries_show_parents: hide
     html_static_path: [tools/static]
     html_css_files: [book.css]
@@ -67,6 +67,7 @@ sphinx:
         text: Maintenance Optimisation, Replicated
         alt_text: ""
     latex_additional_files: [tools/relcorebook.sty]
+    latex_table_style: [booktabs]
     latex_use_xindy: false
     latex_domain_indices: false
     latex_elements:
@@ -74,7 +75,7 @@ sphinx:
       pointsize: 11pt
       extraclassoptions: oneside,openany
       figure_align: H
-      pxunit: 0.56bp
+      pxunit: 0.52bp
       fncychap: ""
       printindex: ""
       preamble: \usepackage{relcorebook}

@@ -14,6 +14,7 @@ from relcore._book import markup
 from relcore._book.output import emit, number
 
 _FOLD_ABOVE = 16  # rows
+_UNBROKEN = 12  # rows that the PDF keeps on one page
 _PAGE_WIDTH, _FONT_SIZE = 445.0, 9.5  # of the PDF, in points
 
 
@@ -108,20 +109,32 @@ class Table:
             " & ".join(r"\par ".join(map(markup.latex, cell.lines)) for cell in row) + r" \\"
             for row in self.rows
         ]
-        return "\n".join(
-            [
-                rf"\par\medskip\needspace{{{min(len(rows) + 4, 12)}\baselineskip}}",
-                rf"{{\small\noindent {markup.latex(f'{self.caption} {self.summary}')}\par}}",
-                rf"\begingroup\fontsize{{{size:.1f}}}{{{1.25 * size:.1f}}}\selectfont",
-                r"\setlength{\tabcolsep}{0.5em}\setlength{\LTpre}{4pt}\setlength{\LTpost}{4pt}",
+        caption = markup.latex(f"{self.caption} {self.summary}")
+        opening = [
+            rf"{{\small\noindent {caption}\par}}",
+            rf"\fontsize{{{size:.1f}}}{{{1.25 * size:.1f}}}\selectfont",
+            r"\setlength{\tabcolsep}{0.5em}",
+        ]
+        if len(rows) > _UNBROKEN:
+            lines = [
+                r"\par\medskip\Needspace{10\baselineskip}\begingroup",
+                *opening,
+                r"\setlength{\LTpre}{4pt}\setlength{\LTpost}{4pt}",
                 rf"\begin{{longtable}}{{{columns}}}",
                 rf"\toprule {head} \\ \midrule \endhead \bottomrule \endfoot",
                 *rows,
                 r"\end{longtable}\endgroup",
-                *(rf"{{\footnotesize\noindent {markup.latex(note)}\par}}" for note in self.notes),
-                r"\medskip",
             ]
-        )
+        else:
+            lines = [
+                r"\par\medskip\noindent\begin{minipage}{\linewidth}",
+                *opening,
+                rf"\medskip\centering\begin{{tabular}}{{{columns}}}\toprule {head} \\ \midrule",
+                *rows,
+                r"\bottomrule\end{tabular}\end{minipage}\par",
+            ]
+        notes = [rf"{{\footnotesize\noindent {markup.latex(note)}\par}}" for note in self.notes]
+        return "\n".join([*lines, *notes, r"\medskip"])
 
 
 def _ems(text: str) -> float:

@@ -42,4 +42,4 @@ def test_numbered_tables_figures_and_explorers_are_all_there(text):
     assert {"Table 1.", "Explorer."} <= set(names)
     assert [name for name in set(names) if text.count(name) < names.count(name)] == []
     source = PDF.with_suffix(".tex").read_text(encoding="utf-8")
-    assert source.count(r"\begin{longtable}") >= sum(name.startswith("Table") for name in names)
+    assert source.count(r"\toprule") >= sum(name.startswith("Table") for name in names)

@@ -192,6 +192,14 @@ def test_each_slider_changes_its_plot_from_the_keyboard(visit, name, width):
             expect(slider).to_have_attribute("aria-valuetext", value)
 
 
+def test_an_explorer_follows_the_width_of_the_window(visit):
+    page = visit("mine")
+    page.set_viewport_size({"width": PHONE, "height": 800})
+    expect(page.locator(".explorer-chart svg").first).to_have_attribute(
+        "width", re.compile("^[23]")
+    )
+
+
 def test_the_audit_downloads_whole(visit):
     page = visit("findings")
     response = page.request.get(page.locator(".book-download a").first.evaluate("a => a.href"))

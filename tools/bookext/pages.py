@@ -1,6 +1,7 @@
 """Turn notebooks that read well in Jupyter into pages that read well in a book."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -81,6 +82,35 @@ class KeepEquationTags(SphinxTransform):
                 node["nowrap"] = True
 
 
+class JoinPrintedText(SphinxTransform):
+    """Join printed text that arrived in pieces. MyST-NB's own option adds line breaks."""
+
+    default_priority = 400
+
+    def apply(self, **kwargs: Any) -> None:
+        blocks = [b for b in self.document.findall(nodes.literal_block) if "stream" in b["classes"]]
+        for before, block in reversed(list(pairwise(blocks))):
+            if block.previous_sibling() is before:
+                before.rawsource = before.astext() + block.astext()
+                before[:] = [nodes.Text(before.rawsource)]
+                block.parent.remove(block)
+
+
+class IntroduceThePdf(SphinxPostTransform):
+    """Make one chapter of the front page, whose sections would each become a chapter."""
+
+    default_priority = 199
+    formats = ("latex",)
+
+    def run(self, **kwargs: Any) -> None:
+        front = next(self.document.findall(nodes.section))
+        chapters = [c for c in front.findall(nodes.compound) if "toctree-wrapper" in c["classes"]]
+        for part in chapters:
+            part.parent.remove(part)
+        title, *body = front.children
+        front[:] = [title, nodes.section("", nodes.title("", "Introduction"), *body), *chapters]
+
+
 class DropHiddenCode(SphinxPostTransform):
     """Leave out of the PDF the code that the site hides."""
 
@@ -107,5 +137,7 @@ def setup(app: Sphinx) -> None:
     app.add_transform(FoldSolutions)
     app.add_transform(BoxQuotations)
     app.add_transform(KeepEquationTags)
+    app.add_transform(JoinPrintedText)
+    app.add_post_transform(IntroduceThePdf)
     app.add_post_transform(DropHiddenCode)
     app.set_html_assets_policy("always")  # Sphinx cannot see the mathematics in tables' HTML

@@ -5,9 +5,13 @@ document.querySelectorAll(".explorer").forEach(async (figure) => {
   const { title, ...spec } = JSON.parse(figure.querySelector("script").textContent);
   const { view } = await vegaEmbed(
     part("chart"),
-    { ...spec, width: "container", autosize: { type: "fit-x", contains: "padding" } },
+    { ...spec, width: part("chart").clientWidth, autosize: { type: "fit-x", contains: "padding" } },
     { mode: "vega-lite", renderer: "svg", actions: false, bind: part("sliders") },
   );
+  new ResizeObserver(() =>
+    requestAnimationFrame(() => view.width(part("chart").clientWidth).resize().runAsync()),
+  ).observe(part("chart"));
+
   const sliders = [...figure.querySelectorAll("input")];
   sliders.forEach((slider) => slider.nextElementSibling.replaceWith(document.createElement("b")));
 
