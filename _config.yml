@@ -52,7 +52,6 @@ sphinx:
     napoleon_attr_annotations: false
     napoleon_use_ivar: true
     nitpick_ignore_regex: [["py:(class|exc|obj)", ".*"]]  # types in docstrings are prose
-    maximum_signature_line_length: 110
     toc_object_entries_show_parents: hide
     html_static_path: [tools/static]
     html_css_files: [book.css]
