@@ -17,17 +17,17 @@ from numpy.typing import ArrayLike
 
 from relcore import _checks, _simulation
 from relcore._checks import Array, Result, Seed
+from relcore._models.parts import WithLife
 from relcore._numerics import search
-from relcore._numerics.distribution import Distribution, adapt
+from relcore._numerics.distribution import Distribution
 from relcore._numerics.fleet import Fleet, SharedLife, WeibullLives
-from relcore._numerics.law import Law
 from relcore._numerics.search import Index, Optimum
 
 Group = SharedLife | WeibullLives
 
 
 @dataclass(frozen=True)
-class AgeReplacement:
+class AgeReplacement(WithLife):
     """A unit replaced at failure or at age T; or a whole fleet of such assets.
 
     The costs, the parameters of a frozen ``life`` and T all broadcast against each other.
@@ -67,10 +67,6 @@ class AgeReplacement:
     @cached_property
     def _fleet(self) -> Fleet:
         return Fleet(self.life, "life")
-
-    @cached_property
-    def _life(self) -> Law:
-        return adapt(self.life, "life")
 
     @cached_property
     def _assets(self) -> tuple[Array, ...]:

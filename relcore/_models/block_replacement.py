@@ -4,22 +4,22 @@ With M the renewal function, the cost rate is (planned cost + failure cost * M(T
 """
 
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from relcore import _checks, _simulation
 from relcore._checks import Array, Result, Seed
+from relcore._models.parts import WithLife
 from relcore._models.renewal import Renewals
 from relcore._numerics import search
-from relcore._numerics.distribution import Distribution, adapt
-from relcore._numerics.law import Law
+from relcore._numerics.distribution import Distribution
 from relcore._numerics.search import Optimum
 
 
 @dataclass(frozen=True)
-class BlockReplacement:
+class BlockReplacement(WithLife):
     """A unit replaced at each failure, and also on a fixed calendar with interval T.
 
     Parameters
@@ -49,10 +49,6 @@ class BlockReplacement:
         for name in ("failure_cost", "planned_cost"):
             _checks.store(self, **{name: _checks.number(name, getattr(self, name))})
         _ = self._life
-
-    @cached_property
-    def _life(self) -> Law:
-        return adapt(self.life, "life")
 
     def cost_rate(self, T: ArrayLike) -> Result:
         """Return the long-run cost per unit of time."""

@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 
 from relcore import _checks, _simulation
 from relcore._checks import Array, Result, Seed
+from relcore._models.parts import WithPM
 from relcore._models.standby_run import Runs, RunSummary
 from relcore._numerics import search, volterra
 from relcore._numerics.distribution import Distribution, adapt, is_distribution
@@ -33,7 +34,7 @@ _NO_OUTAGE = (
 
 
 @dataclass(frozen=True)
-class ColdStandby:
+class ColdStandby(WithPM):
     """A unit with a cold spare, serviced by repair or preventive maintenance (PM).
 
     The running unit is taken out when it fails or is recalled, even if the spare is still in
@@ -72,18 +73,6 @@ class ColdStandby:
     def __post_init__(self) -> None:
         """Reject bad distributions now, not at first use."""
         _ = self._life, self._repair, self._pm
-
-    @cached_property
-    def _life(self) -> Law:
-        return adapt(self.life, "life")
-
-    @cached_property
-    def _repair(self) -> Law:
-        return adapt(self.repair, "repair", fixed=True)
-
-    @cached_property
-    def _pm(self) -> Law:
-        return self._repair if self.pm is None else adapt(self.pm, "pm", fixed=True)
 
     @cached_property
     def _runs(self) -> Runs:

@@ -13,17 +13,17 @@ of W(kT). These replace the paper's mixtures of X_N and X*_N, term for term.
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, fields
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from relcore import _checks, _simulation
 from relcore._checks import Array, Result, Seed
+from relcore._models.parts import WithLife
 from relcore._models.working_life import Divergent, WorkingLife, hidden_share
 from relcore._numerics import lattice, search
-from relcore._numerics.distribution import Distribution, adapt
-from relcore._numerics.law import Law
+from relcore._numerics.distribution import Distribution
 from relcore._numerics.search import Optimum
 
 MAX_REPAIRS = 1_000_000
@@ -67,7 +67,7 @@ class CycleExpectations:
 
 
 @dataclass(frozen=True)
-class HiddenFailureInspection:
+class HiddenFailureInspection(WithLife):
     """A system with evident minor failures and hidden major ones, inspected every T.
 
     The decisions are the interval ``T`` and the number ``N`` of minor failures at which the system
@@ -135,10 +135,6 @@ class HiddenFailureInspection:
         if self.p_miss == 1:
             raise ValueError("p_miss must be below 1, or no hidden failure is ever found.")
         _ = self._life, self._minor_costs(np.array([1]))
-
-    @cached_property
-    def _life(self) -> Law:
-        return adapt(self.life, "life")
 
     def _minor_costs(self, j: ArrayLike) -> Array:
         if callable(self.minor_repair_cost):

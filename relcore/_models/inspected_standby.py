@@ -19,9 +19,10 @@ from numpy.typing import ArrayLike
 
 from relcore import _checks, _simulation
 from relcore._checks import Array, Result, Seed
+from relcore._models.parts import WithRepair
 from relcore._numerics import lattice, search
-from relcore._numerics.distribution import Distribution, adapt
-from relcore._numerics.law import Law, integrate
+from relcore._numerics.distribution import Distribution
+from relcore._numerics.law import integrate
 from relcore._numerics.quadrature import Integrals
 from relcore._numerics.search import Optimum
 
@@ -31,7 +32,7 @@ _E_FOLDS = np.array([2.0, 5, 9, 14, 20, 28, 38, 50, 70, 100, 150])
 
 
 @dataclass(frozen=True)
-class InspectedStandby:
+class InspectedStandby(WithRepair):
     """Two units in cold standby, with the running one inspected at ages T, 2T, ...
 
     A unit that fails, or is found critical, goes to the one repair facility and comes back as
@@ -85,14 +86,6 @@ class InspectedStandby:
         if not callable(self.p_good):
             _checks.store(self, p_good=_checks.probability("p_good", self.p_good))
         _ = self._life, self._repair
-
-    @cached_property
-    def _life(self) -> Law:
-        return adapt(self.life, "life")
-
-    @cached_property
-    def _repair(self) -> Law:
-        return adapt(self.repair, "repair", fixed=True)
 
     def _p_good(self, T: Array) -> Array:
         if not callable(self.p_good):

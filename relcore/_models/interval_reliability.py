@@ -18,9 +18,9 @@ from numpy.typing import ArrayLike
 from relcore import _checks, _simulation
 from relcore._checks import Result, Seed
 from relcore._models.mission_cycle import Costs, MissionCycle
+from relcore._models.parts import WithPM
 from relcore._numerics import search
-from relcore._numerics.distribution import Distribution, adapt
-from relcore._numerics.law import Law
+from relcore._numerics.distribution import Distribution
 from relcore._numerics.search import Optimum
 
 _OBJECTIVES = {
@@ -31,7 +31,7 @@ _OBJECTIVES = {
 
 
 @dataclass(frozen=True)
-class IntervalReliability:
+class IntervalReliability(WithPM):
     """A repairable unit that must work throughout a mission of a given duration.
 
     In every method, ``pm_age`` is the age at which preventive maintenance (PM) is due: a number,
@@ -68,18 +68,6 @@ class IntervalReliability:
         """Reject bad arguments now, not at first use."""
         _checks.store(self, duration=_checks.number("duration", self.duration))
         _ = self._life, self._repair, self._pm
-
-    @cached_property
-    def _life(self) -> Law:
-        return adapt(self.life, "life")
-
-    @cached_property
-    def _repair(self) -> Law:
-        return adapt(self.repair, "repair", fixed=True)
-
-    @cached_property
-    def _pm(self) -> Law:
-        return self._repair if self.pm is None else adapt(self.pm, "pm", fixed=True)
 
     @cached_property
     def _cycle(self) -> MissionCycle:

@@ -174,8 +174,10 @@ class Law:
         for part in self._parts:
             for end, side in ((part.lower, 1), (part.upper, -1)):
                 step = side * (end * 2.0**-32 or 1e-20 * part.median)
-                near, far = part.pdf([end + step, end + 8 * step]) if end < np.inf else (0, 0)
-                if near > (1 + 1e-6) * far:
+                if end == np.inf:
+                    continue
+                at, near, far = part.pdf(end + step * np.array([0, 1, 8]))
+                if at == np.inf or near > (1 + 1e-6) * far:
                     a, b = sorted((end, end + step))
                     mass = (
                         self.cdf(b) - self.cdf(a)

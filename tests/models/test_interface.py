@@ -127,8 +127,17 @@ def test_other_mistakes(message, call):
         stats.rv_histogram(([1, 0, 5], [0, 0.3, 0.6, 1]), density=False)(),
         stats.exp(0.5 * stats.Normal()),
         stats.exponweib(0.2, 4),
+        stats.gamma(1 - 1e-15, scale=0.1),
     ],
-    ids=["rough quantiles", "infinite density", "corner", "gap", "transformed", "rough sf"],
+    ids=[
+        "rough quantiles",
+        "infinite density",
+        "corner",
+        "gap",
+        "transformed",
+        "rough sf",
+        "faint spike",
+    ],
 )
 def test_awkward_lives(life):
     model = replace(AGE, life=life)

@@ -101,6 +101,18 @@ def test_no_grid_point_beats_the_optimum(kind, life, service, p):
     assert losses[0] <= losses.min() + 1e-9 * abs(losses.min()) + 1e-280
 
 
+@settings(quick, max_examples=6)
+@given(lives, services, between(1e-6, 1e9))
+def test_the_unit_of_time_changes_no_curve(life, service, unit):
+    def curves(unit):
+        t, age = np.array([0.0137, 0.731, 1.93]) * unit, 0.87 * unit
+        standby = rc.ColdStandby(life(unit), service(unit))
+        mission = rc.IntervalReliability(life(unit), service(unit), duration=0.2 * unit)
+        return np.r_[standby.up_time_sf(t, age), mission.at(t, age)]
+
+    assert curves(unit) == pytest.approx(curves(1.0), abs=1e-6)
+
+
 @quick
 @given(lives, services, between(0.3, 3), chances)
 def test_probabilities_stay_in_the_unit_interval(life, service, age, p):
