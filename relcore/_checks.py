@@ -58,9 +58,11 @@ def times(name: str, value: object) -> Array:
 def counts(name: str, value: object) -> Array:
     """Return whole numbers from 1 up, or ``inf``, as floats."""
     array = numbers(name, value, positive=True, infinite=True)
-    broken = array != np.floor(array)
+    broken = (array != np.floor(array)) | ((array > 2.0**53) & (array < np.inf))
     if broken.any():
-        raise ValueError(f"{name} must be a whole number or inf; got {array[broken][0]:g}.")
+        raise ValueError(
+            f"{name} must be a whole number up to 2**53, or inf; got {array[broken][0]:g}."
+        )
     return array
 
 

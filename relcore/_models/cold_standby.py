@@ -142,7 +142,7 @@ class ColdStandby(WithPM):
     def _no_outage(self, t: Array, recall: Law | float, *, from_new: bool) -> Array:
         """Solve equations (3.2), from the state in which an up time or the system begins."""
         run = self._runs.summary(recall)
-        if run.mean == 0:  # each unit is recalled the moment it starts
+        if run.mean < 1e-250:  # each unit is recalled the moment it starts
             return _checks.ratio(np.zeros(t.shape), run.wait, _NO_TIME)
         if run.p_outage == 0:
             return np.ones(t.shape)

@@ -40,7 +40,7 @@ class MissionCycle:
 
     @cached_property
     def _discount_knots(self) -> Array:
-        return 2.0 ** np.arange(-3, 11) / self.rate if self.rate else np.empty(0)
+        return 2.0 ** np.arange(-3, 11) / max(self.rate, 1e-290) if self.rate else np.empty(0)
 
     @cached_property
     def _running(self) -> Integrals:
@@ -151,7 +151,7 @@ class MissionCycle:
     def at(self, age: float, t: Array, window: float = 0.0) -> Array:
         """Solve equation (1) at the times t, or average it over a ``window`` from each."""
         limit = self.reliability(np.asarray(age))
-        if age == 0:
+        if age < 1e-250:
             return np.zeros(t.shape)
         due = Fixed(min(age, self.life.knots[-1]))
         services = {1: self.repair, 2: self.pm}  # state 0 is running

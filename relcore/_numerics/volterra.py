@@ -77,7 +77,7 @@ def solve(
     tolerance is relative wherever Z exceeds `NEGLIGIBLE`. ``name`` is the argument to blame if
     the work would be too great.
     """
-    wanted = float(t[t < np.inf].max(initial=0.0)) or 1e-6 * kernel.cycle
+    wanted = float(t[t < np.inf].max(initial=1e-30 * kernel.cycle))
     horizon = min(wanted * (1 + 1e-9), MAX_CYCLES * kernel.cycle)
     stops = np.unique(np.r_[kernel.delays, [] if breaks is None else breaks, horizon])
     edges = np.zeros(MAX_STEPS + 1)

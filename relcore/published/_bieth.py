@@ -60,7 +60,7 @@ def bieth_up_time_sf(model: ColdStandby, t: ArrayLike, recall: Recall = np.inf) 
 
     def curve(rule: Law | float, t: Array) -> Array:
         run = model._runs.summary(rule)
-        if run.mean == 0 or run.p_outage == 0:  # no weights are involved
+        if run.mean < 1e-250 or run.p_outage == 0:  # no weights are involved
             return model._no_outage(t, rule, from_new=False)
         mean = float(run.mean_time_to_outage(run.p_end, _NO_TIME))
         return volterra.survival(*model._runs.kernel(rule), np.r_[run.p_end, 0.0], mean, t)

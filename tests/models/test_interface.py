@@ -148,6 +148,14 @@ def test_awkward_lives(life):
     assert model.optimize().value <= model.cost_rate(np.linspace(0, 3, 500)).min() * (1 + 1e-12)
 
 
+@pytest.mark.parametrize("t", [0, 5e-324, 1e-90])
+def test_vanishing_times(t):
+    assert STANDBY.up_time_sf(t) == pytest.approx(1, abs=1e-9)
+    assert MISSION.at(t) == pytest.approx(LIFE.sf(1), abs=1e-9)
+    assert MISSION.at(0.5, t) == pytest.approx(0, abs=1e-9)
+    assert rc.renewal_function(LIFE, t) == pytest.approx(0, abs=1e-9)
+
+
 def test_a_sliver_of_mass_below_zero_is_tolerated():
     model = replace(AGE, life=stats.norm(10, 1))
     assert model.cost_rate(np.inf) == pytest.approx(0.5, rel=1e-9)
