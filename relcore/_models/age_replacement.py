@@ -36,8 +36,10 @@ class AgeReplacement(WithLife):
     ----------
     life
         Distribution of a unit's life.
-    failure_cost, planned_cost
-        The whole cost of a replacement after a failure, and of a planned one.
+    failure_cost
+        The whole cost of a replacement after a failure.
+    planned_cost
+        The whole cost of a planned replacement.
 
     Examples
     --------

@@ -57,7 +57,9 @@ class ColdStandby(WithPM):
     >>> import relcore as rc
     >>> from scipy import stats
     >>> pumps = rc.ColdStandby(
-    ...     life=stats.weibull_min(3), repair=stats.expon(scale=1), pm=stats.expon(scale=0.1)
+    ...     life=stats.weibull_min(3),
+    ...     repair=stats.expon(scale=1),
+    ...     pm=stats.expon(scale=0.1),
     ... )
     >>> best = pumps.optimize()
     >>> round(best.time, 4), round(best.value, 4)
@@ -177,8 +179,10 @@ class ColdStandby(WithPM):
         ----------
         objective
             ``"availability"`` to maximise it, or ``"cost_rate"`` to minimise it.
-        repair_cost, pm_cost
-            The cost of one repair and of one PM, for ``"cost_rate"``.
+        repair_cost
+            The cost of one repair, for ``"cost_rate"``.
+        pm_cost
+            The cost of one PM, for ``"cost_rate"``.
         """
         takes = {"availability": (), "cost_rate": ("repair_cost", "pm_cost")}
         _checks.option("objective", objective, takes, repair_cost=repair_cost, pm_cost=pm_cost)

@@ -25,8 +25,9 @@ from relcore._numerics.search import Optimum
 class DiscreteIntervalReliability:
     """A repairable unit that works in cycles and must survive several in a row.
 
-    A PM takes as long as a repair. In every method, ``pm_age`` is the number of cycles after
-    which it is due: a whole number, an array, or ``inf`` for no PM.
+    This is Mine and Nakagawa's discrete model, in which a PM takes as long as a repair. In every
+    method, ``pm_age`` is the number of cycles after which it is due: a whole number, an array, or
+    ``inf`` for no PM.
 
     Parameters
     ----------
@@ -41,7 +42,8 @@ class DiscreteIntervalReliability:
     --------
     >>> import relcore as rc
     >>> from scipy import stats
-    >>> tyre = rc.DiscreteIntervalReliability(stats.nbinom(2, 0.2, loc=1), repair=1, duration=5)
+    >>> life = stats.nbinom(2, 0.2, loc=1)
+    >>> tyre = rc.DiscreteIntervalReliability(life, repair=1, duration=5)
     >>> best = tyre.optimize()
     >>> best.time, round(best.value, 3), tyre.upper_bound()
     (7, 0.473, 8)

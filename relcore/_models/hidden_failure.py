@@ -36,10 +36,14 @@ class CycleExpectations:
 
     Attributes
     ----------
-    p_hidden_failure, p_renewal
-        The chance that the cycle ends with a hidden failure, or at the N-th minor one.
-    inspections, false_alarms
-        How many there are: E(I) and E(F).
+    p_hidden_failure
+        The chance that the cycle ends with a hidden failure.
+    p_renewal
+        The chance that it ends at the N-th minor failure.
+    inspections
+        The number of inspections, E(I).
+    false_alarms
+        The number of false alarms, E(F).
     up_time
         The time spent working, E(O).
     running_time
@@ -70,9 +74,9 @@ class CycleExpectations:
 class HiddenFailureInspection(WithLife):
     """A system with evident minor failures and hidden major ones, inspected every T.
 
-    The decisions are the interval ``T`` and the number ``N`` of minor failures at which the system
-    is renewed. Either may be an array or ``inf``. The system does not age during inspections and
-    repairs, and ``T`` does not count them.
+    This is Badía and Berrade's model. The decisions are the interval ``T`` and the number ``N`` of
+    minor failures at which the system is renewed. Either may be an array or ``inf``. The system
+    does not age during inspections and repairs, and ``T`` does not count them.
 
     Parameters
     ----------
@@ -80,27 +84,38 @@ class HiddenFailureInspection(WithLife):
         Distribution of the time to the first failure. Its failure rate drives all later ones.
     p_minor
         The probability that a failure is minor.
-    p_false_alarm, p_miss
-        The probability that an inspection condemns a working system, or passes a failed one.
-    inspection_cost, false_alarm_cost
-        The cost of each inspection, and the extra cost of a false alarm.
-    hidden_repair_cost, renewal_cost
-        The cost of renewing the system after a hidden failure, or after the N-th minor one.
+    p_false_alarm
+        The probability that an inspection condemns a working system.
+    p_miss
+        The probability that an inspection passes a failed system.
+    inspection_cost
+        The cost of each inspection.
+    false_alarm_cost
+        The extra cost of a false alarm.
+    hidden_repair_cost
+        The cost of renewing the system after a hidden failure.
+    renewal_cost
+        The cost of renewing it at the N-th minor failure.
     minor_repair_cost
         The cost of a minimal repair, or a function of j = 1, 2, ... that gives the j-th.
     downtime_cost_rate
         The cost per unit of time in which the system is not working.
-    inspection_time, hidden_repair_time, renewal_time
-        How long each takes. A minimal repair takes no time.
+    inspection_time
+        How long an inspection takes.
+    hidden_repair_time
+        How long the repair of a hidden failure takes.
+    renewal_time
+        How long the renewal at the N-th minor failure takes. A minimal repair takes no time.
 
     Examples
     --------
     >>> import relcore as rc
     >>> from scipy import stats
     >>> alarm = rc.HiddenFailureInspection(
-    ...     life=stats.expon(scale=10), p_minor=0.5, p_false_alarm=0.05, p_miss=1 - 1 / 1.025,
-    ...     inspection_cost=1.5, false_alarm_cost=0.5, hidden_repair_cost=2, renewal_cost=2,
-    ...     minor_repair_cost=1, downtime_cost_rate=3,
+    ...     life=stats.expon(scale=10), p_minor=0.5,
+    ...     p_false_alarm=0.05, p_miss=1 - 1 / 1.025,
+    ...     inspection_cost=1.5, false_alarm_cost=0.5, hidden_repair_cost=2,
+    ...     renewal_cost=2, minor_repair_cost=1, downtime_cost_rate=3,
     ...     inspection_time=0.5, hidden_repair_time=1, renewal_time=1,
     ... )
     >>> best = alarm.optimize(n=7)

@@ -44,9 +44,14 @@ class InspectedStandby(WithRepair):
         Distribution of a unit's life.
     repair
         Distribution of the repair time, or a fixed time.
-    inspection_cost, failure_cost, repair_cost, outage_cost
-        The cost of each inspection, failure, repair and outage. An outage costs the same however
-        long it lasts.
+    inspection_cost
+        The cost of each inspection, including one that ends in a swap.
+    failure_cost
+        The cost of each failure, on top of its repair.
+    repair_cost
+        The cost of each repair, whether the unit failed or was found critical.
+    outage_cost
+        The cost of each outage, however long it lasts.
     p_good
         The probability that an inspection passes the unit, or a function of T that gives it. At
         0, the unit is simply replaced at age T.
@@ -63,8 +68,10 @@ class InspectedStandby(WithRepair):
     ...     inspection_cost=0.1, failure_cost=3, repair_cost=0.5, outage_cost=5,
     ... )
     >>> best = pair.optimize()
-    >>> round(best.time, 4), round(best.value, 4), round(pair.marginal_cost(best.time), 4)
-    (4.2109, 0.8306, 0.8306)
+    >>> round(best.time, 4), round(best.value, 4)
+    (4.2109, 0.8306)
+    >>> round(pair.marginal_cost(best.time), 4)
+    0.8306
     """
 
     life: Distribution

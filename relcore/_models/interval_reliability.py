@@ -32,7 +32,7 @@ _OBJECTIVES = {
 
 @dataclass(frozen=True)
 class IntervalReliability(WithPM):
-    """A repairable unit that must work throughout a mission of a given duration.
+    """A repairable unit that must work throughout a mission (Mine and Nakagawa).
 
     In every method, ``pm_age`` is the age at which preventive maintenance (PM) is due: a number,
     an array, or ``inf`` for no PM.
@@ -52,10 +52,13 @@ class IntervalReliability(WithPM):
     --------
     >>> import relcore as rc
     >>> from scipy import stats
-    >>> generator = rc.IntervalReliability(life=stats.gamma(2, scale=10), repair=1, duration=5)
+    >>> life = stats.gamma(2, scale=10)
+    >>> generator = rc.IntervalReliability(life, repair=1, duration=5)
     >>> best = generator.optimize()
-    >>> round(best.time, 2), round(best.value, 4), round(generator.limiting(), 4)
-    (12.76, 0.7398, 0.7221)
+    >>> round(best.time, 2), round(best.value, 4)
+    (12.76, 0.7398)
+    >>> round(generator.limiting(), 4)  # no PM
+    0.7221
     """
 
     life: Distribution
@@ -133,12 +136,8 @@ class IntervalReliability(WithPM):
     ) -> Optimum:
         """Return the best PM age (Theorems 1, 3 and 5, without their monotone failure rate).
 
-        Parameters
-        ----------
-        objective
-            The method to optimise: ``"limiting"``, ``"at_random_time"`` or ``"cost_rate"``.
-        rate, repair_cost, pm_cost, failure_cost
-            The further arguments of that method.
+        ``objective`` names the method to optimise: ``"limiting"``, ``"at_random_time"`` or
+        ``"cost_rate"``. The keywords are the further arguments of that method.
         """
         cycle, costs = self._objective(objective, rate, repair_cost, pm_cost, failure_cost)
         grid = cycle.grid()

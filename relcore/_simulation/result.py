@@ -54,6 +54,10 @@ class Simulation:
     Each is an attribute named as the model's method is, and holds an `Estimate`. A measure that
     was not asked for, or that rests on too few events, raises an `AttributeError` that says so.
 
+    Every ``simulate`` takes one decision, greater than 0, and three keywords: ``cycles`` is how
+    many runs of a unit to play out, ``rng`` is a seed or a NumPy generator, and ``progress`` turns
+    the report on stderr on or off. By default it appears once a run has lasted a few seconds.
+
     Attributes
     ----------
     cycles : int

@@ -38,8 +38,10 @@ def hamdaoui_marginal_cost(
         The system and its costs.
     T
         The age. It must be positive and finite if a cost or ``model.p_good`` is a function.
-    failure_cost, inspection_cost
-        Smooth functions of age, to use in place of the model's constant costs.
+    failure_cost
+        A smooth function of age, to use in place of the model's constant failure cost.
+    inspection_cost
+        The same for the inspection cost.
 
     Examples
     --------
