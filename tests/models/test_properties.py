@@ -89,7 +89,8 @@ def test_the_unit_of_time_changes_nothing(kind, life, service, p, unit):
     scaled_loss, scaled_best = problem(kind, life, service, p, unit)
     T = np.array([0.0137, 0.731, 3.17, np.inf])
     assert scaled_loss(T * unit) == pytest.approx(loss(T), rel=1e-8, abs=1e-280)
-    assert scaled_best / unit == pytest.approx(best, rel=1e-6)
+    if kind != "standby" or loss(best) > 1e-290:  # below that, many recall ages tie
+        assert scaled_best / unit == pytest.approx(best, rel=1e-6)
 
 
 @every_kind
