@@ -168,6 +168,17 @@ def test_solutions_unfold(visit, name):
     expect(answer).to_be_visible()
 
 
+def test_nothing_fades_in_for_a_reader_who_asks_for_less_motion(visit):
+    unfolded = visit("badia").locator("article details > *")
+    animations = unfolded.evaluate_all(
+        """parts => {
+            parts.forEach(part => part.parentElement.open = true);
+            return parts.map(part => getComputedStyle(part).animationName);
+        }"""
+    )
+    assert set(animations) == {"none"}
+
+
 @every_width
 @pytest.mark.parametrize("name", PAPERS)
 def test_each_slider_changes_its_plot_from_the_keyboard(visit, name, width):
