@@ -29,6 +29,7 @@ def anchors(tree):
     return found
 
 
+@pytest.mark.released
 @every_release
 @pytest.mark.parametrize("page", sorted(anchors(ROOT)))
 def test_a_page_keeps_its_released_anchors(released, version, page):

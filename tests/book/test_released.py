@@ -19,7 +19,7 @@ pytestmark = pytest.mark.released
 FIRST = "index foundations bieth mine hamdaoui badia findings beyond case_study"
 BEYOND = "recall recall_cost window marginal_cost waiting warm renewal test_errors"
 ALL = f"{FIRST} tools own_records proof_tests".split() + [f"beyond_{n}" for n in BEYOND.split()]
-NOTEBOOKS = {"0.1": FIRST.split(), "0.2": ALL, "0.3": ALL}
+NOTEBOOKS = {"0.1": FIRST.split(), "0.2": ALL, "0.3": ALL, "0.4": ALL}
 COUNTS = {
     "0.2": {
         "foundations": 4,
@@ -31,7 +31,7 @@ COUNTS = {
         "case_study": 3,
     }
 }
-COUNTS["0.3"] = COUNTS["0.2"] | {"mine": 7, "hamdaoui": 6, "proof_tests": 1}
+COUNTS["0.3"] = COUNTS["0.4"] = COUNTS["0.2"] | {"mine": 7, "hamdaoui": 6, "proof_tests": 1}
 # Two mismatches of unknown cause have since been traced to a possible slip.
 CORRECTED = {("0.1", "findings"): [("3", "1"), ("51", "53")]}
 SIGNATURES = """
@@ -94,7 +94,7 @@ def test_every_released_call_still_binds_and_keeps_its_defaults(released, versio
         assert all(default for _, default in after.values()), name
 
 
-@pytest.mark.parametrize(("version", "problems"), [("0.2", 24), ("0.3", 31)])
+@pytest.mark.parametrize(("version", "problems"), [("0.2", 24), ("0.3", 31), ("0.4", 31)])
 def test_a_seed_gives_the_problem_that_it_gave(released, version, problems):
     then, now = then_and_now(f"counts = {COUNTS[version]}{PROBLEMS}", released(version))
     assert len(then) == problems * 12
