@@ -39,8 +39,16 @@ class Problem:
     def __repr__(self) -> str:
         return "Your numbers: " + ", ".join(f"{k} = {v}" for k, v in self.given.items())
 
-    def check(self, answer: float | None) -> "Verdict":
-        """Say whether an answer is right, with a hint if it comes from a usual mistake."""
+    def check(self, answer: float | None, *after_comma: object) -> "Verdict":
+        """Say whether an answer is right, with a hint if it comes from a usual mistake.
+
+        ``answer`` is one number. Python reads 0,786 as two, so ``after_comma`` is refused.
+        """
+        if after_comma or _has_comma(answer):
+            raise TypeError(
+                "answer must be one number, with no comma and no quotes. "
+                "Write a point before the decimals, as in 0.786."
+            )
         if answer is None:
             return Verdict(False, "No answer yet. Put yours in place of None.")
         if getattr(answer, "shape", None) == ():
@@ -56,9 +64,36 @@ class Problem:
         # For some seeds two mistakes give the same number. Each then has its say.
         if hints := [hint for hint, value in self.mistakes.items() if near(value)]:
             return Verdict(False, f"Not yet. {' Or: '.join(hints)}")
-        if near(self.answer, 10):
-            return Verdict(False, "Not yet. You are close: keep more digits, and check each term.")
-        return Verdict(False, "Not yet. Check each step, and that you used the numbers above.")
+        return Verdict(False, f"Not yet. {self._advice(answer)}")
+
+    def _advice(self, answer: float) -> str:
+        """Say what to try, for a wrong answer that is none of the usual mistakes."""
+        if math.isclose(answer, self.answer, rel_tol=10 * self.tolerance):
+            return "You are close: keep more digits, and check each term."
+        return "Check each step, and that you used the numbers above."
+
+
+class SimulationProblem(Problem):
+    """A problem that the student answers by a simulation, whose length the page states.
+
+    Its ``tolerance``, a share of the answer, is about four standard errors of that simulation.
+    Among its ``mistakes`` is the answer under the chapter's unchanged rules.
+    """
+
+    def _advice(self, answer: float) -> str:
+        if math.isclose(answer, self.answer, rel_tol=2 * self.tolerance):
+            return (
+                f"You are close, but must be within {100 * self.tolerance:.2g}%. A short run is "
+                "noisy: simulate for as long as the problem says. If you did, check each rule."
+            )
+        return "Check each rule, the length of your run, and that you used the numbers above."
+
+
+def _has_comma(answer: object) -> bool:
+    """Tell whether an answer was typed as "0,786", or as ``answer = 0,786``, which is a pair."""
+    if isinstance(answer, str):
+        return "," in answer
+    return isinstance(answer, tuple) and len(answer) == 2 and isinstance(answer[0], int)
 
 
 @dataclass(frozen=True, repr=False)
