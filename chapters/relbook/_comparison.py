@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from relbook import _markup as markup
+from relbook import _spreadsheet
 from relbook._output import to_csv
 from relbook._tables import Cell, ShownTable, cell_text
 from relcore._audit import audit
@@ -163,10 +164,18 @@ def _lay_out(
         legend.append("★ marks an optimum.")
     notes = [" ".join(legend)] * bool(legend)
     notes += [_POWER.sub(r"$\1^{\2}$", f"[{i}] {cause}") for i, cause in enumerate(causes, 1)]
-    kept = ["paper", "table", "row", "column", "printed", "computed", "verdict", "cause"]
-    csv, source = to_csv(rows.filter(kept)), "_".join(rows.filter(["paper", "table"]).iloc[0])
+    csv = _csv(rows, row_header)
+    filename = "_".join([*rows.filter(["paper"]).iloc[0], _spreadsheet.filename(caption)])
     focus = [i for i, row in enumerate(body) if any("★" in cell.text for cell in row)]
-    return ShownTable(caption, header, body, notes, summary, csv, source and f"{source}.csv", focus)
+    return ShownTable(caption, header, body, notes, summary, csv, filename, focus)
+
+
+def _csv(rows: pd.DataFrame, row_header: str) -> str:
+    """Return a line for each printed number. It ends with the inputs that its row's name holds."""
+    kept = ["paper", "table", "row", "column", "printed", "computed", "verdict", "cause"]
+    inputs = _spreadsheet.split(row_header or "row", list(rows["row"]))
+    inputs = inputs.apply(pd.to_numeric, errors="coerce").dropna(axis="columns", how="all")
+    return to_csv(pd.concat([rows.filter(kept).reset_index(drop=True), inputs], axis="columns"))
 
 
 def _explain(verdicts: list[str], listed: bool) -> tuple[str, list[str]]:

@@ -154,13 +154,13 @@ def show(caption: str, *, alt: str, number: str | None = None) -> None:
             "text/plain": f"{markup.plain(caption)}\n[Run the cell to draw the figure.{check}]",
             "text/html": (
                 f'<figure><img src="data:image/png;base64,{png}" width="{width}" '
-                f'alt="{markup.html(markup.plain(alt))}">'
+                f'alt="{markup.html(markup.readable(alt))}">'
                 f"<figcaption>{markup.html(caption)}</figcaption></figure>"
             ),
             "image/png": png,
         },
         kind="figure",
         caption=caption,
-        alt=markup.plain(alt),
+        alt=markup.readable(alt),
         width=width,
     )

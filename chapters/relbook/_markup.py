@@ -5,6 +5,8 @@ from collections.abc import Callable
 from functools import partial
 from html import escape
 
+from relbook._maths import as_text
+
 _SPAN = re.compile(
     r"\x02(?P<literal>[^\x03]*)\x03|\$(?P<maths>[^$]+)\$|`(?P<code>[^`]+)`|\*\*(?P<bold>.+?)\*\*"
     r"|(?P<text>[^\x02$`*]+|.)",
@@ -33,10 +35,10 @@ def _escape_latex(text: str) -> str:
 
 
 def html(text: str) -> str:
-    """Return the text as HTML, with its mathematics left for MathJax."""
+    """Return the text as HTML, with its mathematics left for MathJax and never highlighted."""
     return _convert(
         text,
-        maths=lambda s: rf'<span class="math">\({escape(s)}\)</span>',
+        maths=lambda s: rf'<span class="math nohighlight">\({escape(s)}\)</span>',
         code=lambda s: f"<code>{escape(s)}</code>",
         bold=lambda s: f"<strong>{html(s)}</strong>",
         literal=lambda s: f'<span class="mathjax_ignore tex2jax_ignore">{escape(s)}</span>',
@@ -57,9 +59,14 @@ def latex(text: str) -> str:
 
 
 def plain(text: str) -> str:
-    """Return the text without its markup, for a screen reader or a text-only viewer."""
+    """Return the text without its markup, as a notebook stores it."""
     bare = partial(re.sub, r"\\mathrm|[\\{}]", "")
     return _convert(text, maths=bare, code=str, bold=plain, literal=str, text=str)
+
+
+def readable(text: str) -> str:
+    r"""Return the text with its mathematics in ordinary characters, such as λ for ``\lambda``."""
+    return _convert(text, maths=as_text, code=str, bold=readable, literal=str, text=str)
 
 
 def titled(kind: str, number: str | None, caption: str) -> str:

@@ -47,9 +47,9 @@ def glue(spec: str = "", /, **values: Any) -> None:
         display({GLUE_PREFIX + "text/plain": repr(text)}, metadata={"scrapbook": scrapbook})
 
 
-def to_csv(frame: pd.DataFrame, index: bool = False) -> str:
+def to_csv(frame: pd.DataFrame) -> str:
     """Return a table as CSV. Text such as =1+1 gets an apostrophe, so that it stays text."""
-    rows = csv.reader(io.StringIO(frame.to_csv(index=index), newline=""))
+    rows = csv.reader(io.StringIO(frame.to_csv(index=False), newline=""))
     safe = [["'" + cell if _FORMULA.match(cell) else cell for cell in row] for row in rows]
     return pd.DataFrame(safe).to_csv(index=False, header=False, lineterminator="\n")
 

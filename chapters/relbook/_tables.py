@@ -11,12 +11,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from relbook import _latex
+from relbook import _latex, _spreadsheet
 from relbook import _markup as markup
 from relbook._output import csv_link, emit, number, to_csv
 
 _FOLD_ABOVE = 16  # rows
 _NEIGHBOURS = 2  # the rows that a long table shows on each side of one in focus
+# Jupyter has none of the site's styles, so the first column carries what keeps it in view.
+_PINNED = "position:sticky;left:0;background:var(--pst-color-background,var(--jp-layout-color0))"
 
 
 @dataclass(frozen=True)
@@ -47,12 +49,11 @@ class ShownTable:
 
     def show(self, fold: bool | None) -> None:
         data = {"text/plain": self.text(), "text/html": self.html(fold), "text/latex": self.latex()}
-        emit(data, kind="table", filename=self._filename, csv=self.csv)
+        emit(data, kind="table", caption=self.caption, filename=self._filename, csv=self.csv)
 
     @property
     def _filename(self) -> str:
-        words = re.findall("[a-z0-9]+", markup.plain(self.caption).lower())
-        return self.filename or "_".join(words[:6] or ["table"]) + ".csv"
+        return self.filename or _spreadsheet.filename(self.caption)
 
     def is_numeric(self, column: int) -> bool:
         """Say whether most of a column's cells are numbers, and so align right."""
@@ -102,6 +103,8 @@ class ShownTable:
             short = "short" * (_latex.ems(content.text) < 14)
             classes = " ".join(filter(None, (aligns[column], short, content.style)))
             attributes = f'class="{classes}"' + (f' scope="{scope}"' if tag == "th" else "")
+            if column == 0 and not content.style:
+                attributes += f' style="{_PINNED}"'
             return f"<{tag} {attributes}>{'<br>'.join(map(markup.html, content.lines))}</{tag}>"
 
         head = "".join(cell(j, Cell(text), "col") for j, text in enumerate(self.header))
@@ -112,7 +115,7 @@ class ShownTable:
                 body += f"<tr>{''.join(cells)}</tr>"
         return (
             '<div class="table-scroll" style="overflow-x:auto" tabindex="0" role="group" '
-            f'aria-label="{escape(markup.plain(self.caption))}">'
+            f'aria-label="{escape(markup.readable(self.caption))}">'
             f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
         )
 
@@ -149,10 +152,6 @@ def _index_columns(
         labels = frame.index.get_level_values(level)
         texts = (cell_text(v, formats.get(str(name)) or _label_format(v)) for v in labels)
         yield as_text(str(name or "")), [Cell(as_text(text)) for text in texts]
-
-
-def _plain(value: Any) -> Any:
-    return markup.plain(value) if isinstance(value, str) else value
 
 
 def table(
@@ -204,8 +203,7 @@ def table(
         columns.append((as_text(str(heading)), cells))
     header, body = zip(*columns, strict=True)
     caption = markup.titled("Table", number, caption)
-    plain = frame.rename(index=_plain, columns=_plain).map(_plain)
-    csv = "" if literal else to_csv(plain, index=indexed)
+    csv = "" if literal else to_csv(_spreadsheet.tidy(frame, index=indexed))
     rows = list(zip(*body, strict=True))
     focus = np.flatnonzero(stressed.any(axis=1)).tolist()
     ShownTable(caption, header, rows, [note] if note else [], csv=csv, focus=focus).show(fold)

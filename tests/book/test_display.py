@@ -28,7 +28,25 @@ def shown(monkeypatch):
 def test_markup_escapes_text_and_keeps_mathematics():
     text = "5% & $a<b$ in `x_1`"
     assert markup.latex(text) == r"5\% \& $a<b$ in \texttt{x\_1}"
-    assert markup.html(text) == r'5% &amp; <span class="math">\(a&lt;b\)</span> in <code>x_1</code>'
+    maths = r'<span class="math nohighlight">\(a&lt;b\)</span>'
+    assert markup.html(text) == f"5% &amp; {maths} in <code>x_1</code>"
+
+
+@pytest.mark.parametrize(
+    ("formula", "text"),
+    [
+        (r"\lambda_c^*", "λ_c*"),
+        (r"10^3\,C", "10³ C"),
+        (r"q_x(\infty) \le T_{\max}", "q_x(∞) ≤ T_max"),
+        (r"\widetilde{\mathrm{MSDT}}", "printed MSDT"),
+        (r"\tilde A^*", "printed A*"),
+        (r"e^{-(t/\theta)^\nu}", "e^(-(t/θ)^ν)"),
+        (r"\frac{a + b}{\sqrt{2}} \left\{\tfrac12\right\}", "(a + b)/(√2) {1/2}"),
+        (r"\bar F", "F\N{COMBINING MACRON}"),
+    ],
+)
+def test_mathematics_is_written_in_ordinary_characters(formula, text):
+    assert markup.readable(f"**Of** ${formula}$") == f"Of {text}"
 
 
 @pytest.mark.parametrize(
@@ -104,7 +122,43 @@ def offered(bundle):
 
 def test_a_table_offers_its_unrounded_numbers(shown):
     book.table(pd.DataFrame({"$T^*$": [1 / 3]}, index=pd.Index(["**a**"], name="case")), "Best.")
-    assert offered(shown[0]).to_dict("records") == [{"case": "a", "T^*": 1 / 3}]
+    assert offered(shown[0]).to_dict("records") == [{"case": "a", "T*": 1 / 3}]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "columns"),
+    [
+        ("A", ["0.598 ± 0.002", 0.25], {"A": [0.598, 0.25], "A ±": [0.002, None]}),
+        ("Age", ["0–20", "1.5 to ∞"], {"Age, from": [0, 1.5], "Age, to": [20, np.inf]}),
+        ("N", ["6 (0.7%)", "1 (33%)"], {"N": [6, 1], "N, in brackets": [0.007, 0.33]}),
+        (r"$(\mu_r, \nu)$", ["(1, 2)", "(3, 4)"], {"μ_r": [1, 3], "ν": [2, 4]}),
+        ("Case", ["(1, 2)", "(3, 4)"], {"Case, part 1": [1, 3], "Case, part 2": [2, 4]}),
+        ("Row", ["$c_d = 1$", "c_d=2"], {"c_d": [1, 2]}),
+        ("x", ["−1,544.5", "**2e−3**", "–"], {"x": [-1544.5, 0.002, None]}),
+        ("Case", ["Policy 1, $p = 0$", "1(a)"], {"Case": ["Policy 1, p = 0", "1(a)"]}),
+    ],
+)
+def test_a_csv_gives_each_number_a_cell(shown, heading, cells, columns):
+    frame = pd.DataFrame({heading: cells, "n": 7})
+    book.table(frame, "As a column.")
+    book.table(frame.set_index(heading), "As the index.")
+    for bundle in shown:
+        pd.testing.assert_frame_equal(offered(bundle), pd.DataFrame(columns | {"n": 7}))
+
+
+def test_a_comparisons_csv_has_the_inputs_of_each_row(shown):
+    printed = rc.printed("bieth", "2")
+    book.beside(printed, printed[["A0"]], "Caption.", row_header=r"$(\lambda, \mu_r, \mu_p)$")
+    inputs = offered(shown[0])[["λ", "μ_r", "μ_p"]].to_numpy().tolist()
+    assert inputs == [[1, 1, 10], [1, 1, 15], [1, 2, 20], [1, 2, 25]]
+
+
+def test_each_part_of_a_printed_table_has_a_file_of_its_own(shown):
+    printed = rc.printed("bieth", "1")
+    for shape in 1, 2:
+        book.beside(printed, printed[[f"A nu={shape}"]], f"Shape {shape}, as printed.", number="1")
+    names = [re.search('download="(.*?)"', bundle["text/html"])[1] for bundle in shown]
+    assert names == ["bieth_table_1_shape_1.csv", "bieth_table_1_shape_2.csv"]
 
 
 @pytest.mark.parametrize(
@@ -122,7 +176,7 @@ def test_a_tables_index_is_shown_as_given(shown, index, labels):
 
 def test_a_csv_holds_no_formula_and_keeps_its_negative_numbers(shown):
     texts, numbers = ["=1+1", "-2+3", "@A1", "a=b"], [-1.5, -2e-9, -np.inf, 4]
-    frame = pd.DataFrame({"=A1": texts, "x": numbers, "as text": ["-1.5", "+5%", "-", "-3"]})
+    frame = pd.DataFrame({"=A1": texts, "x": numbers, "as text": ["-1.5", "+5", "-", "-3"]})
     book.table(frame.set_index("=A1"), "Caption.")
     book.download(frame, "file.csv", "Label")
     for bundle in shown:
@@ -134,9 +188,9 @@ def test_a_csv_holds_no_formula_and_keeps_its_negative_numbers(shown):
 
 
 def test_a_csv_tells_excel_that_it_is_unicode(shown):
-    book.table(pd.DataFrame({"λ": ["1 ± 2"]}), "Caption.")
+    book.table(pd.DataFrame({"λ": ["μ"]}), "Caption.")
     encoded = re.search('base64,(.*?)"', shown[0]["text/html"])[1]
-    assert base64.b64decode(encoded) == b"\xef\xbb\xbf" + "λ\n1 ± 2\n".encode()
+    assert base64.b64decode(encoded) == b"\xef\xbb\xbf" + "λ\nμ\n".encode()
 
 
 def test_beside_judges_the_numbers_that_it_is_given(shown):
