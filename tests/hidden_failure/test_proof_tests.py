@@ -4,9 +4,10 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy import integrate, special, stats
+from scipy import integrate, linalg, special, stats
 
 import relcore as rc
+from tests.fit.pages import code_with
 from tests.hidden_failure.pages import copied
 from tests.practice import check_problem
 
@@ -126,6 +127,60 @@ def test_the_code_for_e4_stops_at_an_age_that_no_valve_reaches():
 @pytest.mark.parametrize("T", [0.1, 1, 50, 500])
 def test_squaring_understates_a_pair_that_is_tested_together(T):
     assert integrate.quad(lambda t: np.expm1(-0.02 * t) ** 2, 0, T)[0] / T > pfd(T) ** 2
+
+
+def follow_the_advice(undetected_fit, detected_fit, restore_hours, T):
+    """Return (E5) and the model's PFDavg, from the page's cell on detected failures."""
+    page = {"rc": rc, "stats": stats, "T": T, "restore_hours": restore_hours}
+    page |= {"undetected_fit": undetected_fit, "detected_fit": detected_fit}
+    exec(code_with("proof_tests", "transmitter = "), page)
+    return page["by_rule"], 1 - page["transmitter"].availability(T, N=1)
+
+
+def on_a_fixed_calendar(undetected_fit, detected_fit, restore_hours, T):
+    """Return the PFDavg of a Markov chain whose states are working, hidden and under repair."""
+    du, dd, mu = undetected_fit * 1e-9, detected_fit * 1e-9, 1 / restore_hours
+    rates = np.array([[-du - dd, du, dd], [0, 0, 0], [mu, 0, -mu]]) * T / HOUR
+    # The top blocks of this exponential are the transitions over an interval, and their average.
+    blocks = linalg.expm(np.block([[rates, np.eye(3)], [np.zeros((3, 6))]]))
+    interval, average = blocks[:3, :3], blocks[:3, 3:]
+    test = np.eye(3)[[0, 2, 2]]  # it sends a hidden failure to repair
+    start = np.linalg.matrix_power(interval @ test, 50)[0]
+    return (start @ average)[1:].sum()
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        (10, 10_000, 24, 1),
+        (1000, 10_000, 8, 1),
+        (50, 400, 72, 5),
+        (2000, 300, 8, 0.25),
+        (500, 0, 24, 1),
+        (0, 500, 24, 1),
+    ],
+)
+def test_the_advice_on_detected_failures_gives_the_right_answer(sheet):
+    by_rule, by_model = follow_the_advice(*sheet)
+    exact = on_a_fixed_calendar(*sheet)
+    assert by_rule == pytest.approx(exact, rel=0.005)
+    assert by_model == pytest.approx(exact, rel=0.02)
+
+
+def test_detected_failures_given_as_patches_hide_most_of_the_risk():
+    by_rule, by_model = follow_the_advice(10, 10_000, 24, 1)
+    assert by_rule == pytest.approx(1e-8 * 4404 + 1e-5 * 24)
+    patched = pfd(8760, 1e-5 + 1e-8, p_minor=1000 / 1001, hidden_repair_time=24, renewal_time=24)
+    assert 6 * patched < by_rule < by_model
+
+
+def test_frequent_detected_failures_part_the_model_from_a_fixed_calendar():
+    invited = 1000, 500_000, 24, 1
+    by_rule, by_model = follow_the_advice(*invited)
+    assert by_rule == pytest.approx(on_a_fixed_calendar(*invited), rel=0.025)
+    assert by_model > 1.1 * by_rule
+    by_rule, by_model = follow_the_advice(1000, 10**7, 0, 1)
+    assert 1.9 < by_model / by_rule < 2
 
 
 def test_the_problem():
