@@ -2,7 +2,9 @@
 
 import math
 
-from relbook._problems import Draw, Problem
+from scipy import integrate
+
+from relbook._problems import Draw, Problem, SimulationProblem
 
 
 def _two_causes(draw: Draw) -> Problem:
@@ -59,4 +61,38 @@ def _fund(draw: Draw) -> Problem:
     return Problem({"b": b, "c_f": c_f, "gamma": rate}, value, mistakes)
 
 
-PROBLEMS = [_two_causes, _by_age, _patched, _fund]
+def _late_fitter(draw: Draw) -> Problem:
+    scale, T, wait = draw(24, 28), draw(10, 12), draw(6, 8)
+    c_f, c_p = draw(700, 900, step=50), draw(60, 100, step=10)
+
+    def survives(age: float) -> float:
+        return math.exp(-((age / scale) ** 4))
+
+    def mean_run(age: float) -> float:
+        return float(integrate.quad(survives, 0, age)[0])
+
+    def mean_bill(planned: float) -> float:
+        """Return the mean cost of a cycle that ends in a planned change with this chance."""
+        return c_f * (1 - planned) + c_p * planned
+
+    def still_waiting(time: float) -> float:
+        """Return the chance that, this long after age T, the seal works and no fitter has come."""
+        return survives(T + time) * math.exp(-time / wait)
+
+    # The mean time that a cycle runs past T. All through it, the fitter comes at the rate 1 / wait.
+    overrun = integrate.quad(still_waiting, 0, math.inf)[0]
+    answer = mean_bill(overrun / wait) / (mean_run(T) + overrun)
+
+    on_time = mean_bill(survives(T)) / mean_run(T)
+    fixed_wait = mean_bill(survives(T + wait)) / mean_run(T + wait)
+    safe_wait = mean_bill(survives(T)) / (mean_run(T) + wait * survives(T))
+    mistakes = {
+        "That is the chapter's rule 3. Here the change comes at T plus the wait.": on_time,
+        "The wait is random: draw a new one for each seal.": fixed_wait,
+        "The seal can still fail while it waits for the fitter.": safe_wait,
+    }
+    given = {"theta": scale, "T": T, "w": wait, "c_f": c_f, "c_p": c_p}
+    return SimulationProblem(given, answer, mistakes, tolerance=0.02)
+
+
+PROBLEMS = [_two_causes, _by_age, _patched, _fund, _late_fitter]
