@@ -55,26 +55,46 @@ def read_table(
     ValueError
         If the file is too large, holds no table or can be read in two ways.
     """
-    if decimal not in (None, ".", ","):
-        raise ValueError(f"decimal must be '.' or ','; got {decimal!r}.")
-    file = Path(path).expanduser()
-    if not file.is_file():
-        raise FileNotFoundError(f"There is no file {str(path)!r}. {_where_to_put(file)}")
+    check_decimal(decimal)
+    file = find_file(path)
     notices: list[str] = []
     try:
-        if file.stat().st_size > _MOST_BYTES:
-            raise ValueError("it is over the limit of 10 MB. Use pd.read_csv for so large a file.")
-        separator, rows = text.split(text.decode(file.read_bytes(), encoding, notices), notices)
+        separator, rows = text.split(text.decode(read_bytes(file), encoding, notices), notices)
         written = layout.table(rows, separator, notices)
         if not keep_all:
-            mark = decimal or ("," if separator == ";" else ".")
-            written = summaries.leave_out(written, mark, notices)
+            written = summaries.leave_out(written, likelier_mark(decimal, separator), notices)
         return cells.convert(written, separator, decimal)
     except ValueError as error:
         raise ValueError(f"Cannot read {file.name!r}: {error}") from None
     finally:
         for notice in notices:
             warnings.warn(notice, stacklevel=2)
+
+
+def check_decimal(decimal: str | None) -> None:
+    """Refuse anything but a decimal mark or None."""
+    if decimal not in (None, ".", ","):
+        raise ValueError(f"decimal must be '.' or ','; got {decimal!r}.")
+
+
+def likelier_mark(decimal: str | None, separator: str) -> str:
+    """Return the decimal mark that was given, or else the one that goes with the separator."""
+    return decimal or ("," if separator == ";" else ".")
+
+
+def find_file(path: str | os.PathLike[str]) -> Path:
+    """Return the path of a file that Python can see, or say where to put it."""
+    file = Path(path).expanduser()
+    if not file.is_file():
+        raise FileNotFoundError(f"There is no file {str(path)!r}. {_where_to_put(file)}")
+    return file
+
+
+def read_bytes(file: Path) -> bytes:
+    """Return what a file holds, unless it is too large."""
+    if file.stat().st_size > _MOST_BYTES:
+        raise ValueError("it is over the limit of 10 MB. Use pd.read_csv for so large a file.")
+    return file.read_bytes()
 
 
 def _where_to_put(file: Path) -> str:

@@ -66,8 +66,13 @@ def each(cells: Iterable[str], function: Callable[[str], Any]) -> Iterator[Any]:
     return map(lru_cache(10_000)(function), cells)
 
 
-def convert(written: pd.DataFrame, separator: str, decimal: str | None) -> pd.DataFrame:
-    """Turn each column that is mostly numbers into numbers. A stray word in it stays a word."""
+def convert(
+    written: pd.DataFrame, separator: str, decimal: str | None, only: Container[str] | None = None
+) -> pd.DataFrame:
+    """Turn each column that is mostly numbers into numbers. A stray word in it stays a word.
+
+    With ``only``, the other columns are left out, so that their faults do not matter.
+    """
     texts = {n: cells for n, cells in zip(written, written.to_numpy().T, strict=True) if any(cells)}
     counts = {name: Counter(each(cells, _form)) for name, cells in texts.items()}
     # Between commas a point is a decimal point, unless the file has decimal commas in quotes.
@@ -76,6 +81,8 @@ def convert(written: pd.DataFrame, separator: str, decimal: str | None) -> pd.Da
     plain = "1,5" not in seen if separator == "," else not separator and "15" not in seen
     columns: dict[Any, Any] = {}
     for name, cells in texts.items():
+        if only is not None and name not in only:
+            continue
         forms = counts[name]
         present, words = len(cells) - forms["missing"], forms["text"] + forms["truth"]
         if forms["truth"] == present:
