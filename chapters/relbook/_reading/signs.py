@@ -1,0 +1,203 @@
+"""The signs by which a row stands apart from the records, in its label, its cells or its place.
+
+A row's *label* is its text in a column of codes such as P17, or else its first text. A label's
+*form* is what is left when each number or lone capital is written as 0, so that P17 and P18 have
+one form, and so have "Pump A" and "Pump B". Each sign is a mask, with one entry for each row.
+"""
+
+import re
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from relbook._reading.cells import CODE, EMPTY, VALUE, WORDS, as_float, each, kind
+
+Mask = NDArray[np.bool_]
+
+PATTERN = 3  # It takes this many rows to show what is usual.
+LONGEST_SUMMARY = 12  # rows; a longer block at the foot is another group of records
+
+_TOTAL = "(grand |sub-?)?total[se]?|sum|summ[ae]|zwischensumme|gesamt|somme|итого|合[计計]"
+_STATISTIC = rf"{_TOTAL}|average|avg|mean|median|mt[bt]f|st(d|andard)?\.? ?dev\w*|number of \w+"
+_NUMBER_OR_CAPITAL = re.compile(r"\d\w*|\b[A-Z]\b")
+
+
+def at_foot(mask: Mask) -> Mask:
+    """Keep only the marks that run unbroken to the last row."""
+    return np.logical_and.accumulate(mask[::-1])[::-1]
+
+
+def from_first(mask: Mask) -> Mask:
+    """Mark the first marked row, and every row after it."""
+    return np.logical_or.accumulate(mask)
+
+
+class Rows:
+    """A table of text, and how each of its rows stands apart from the others."""
+
+    def __init__(self, written: pd.DataFrame, mark: str) -> None:
+        self.lines = written.index.to_numpy()
+        self.headings = list(written.columns)
+        self.cells = written.to_numpy()
+        numbers = each(self.cells.flat, partial(as_float, mark=mark))
+        self.numbers = np.fromiter(numbers, float).reshape(written.shape)  # NaN for other cells
+
+        self.kinds = np.full(written.shape, VALUE, np.int8)
+        no_number = np.isnan(self.numbers)
+        self.kinds[no_number] = list(each(self.cells[no_number], kind))
+        self.empty = self.kinds == EMPTY
+        self.text = (self.kinds == CODE) | (self.kinds == WORDS)
+
+    # What is usual
+
+    @cached_property
+    def top(self) -> NDArray[np.intp]:
+        """The rows that show what is usual: the first half of those that hold a number or date."""
+        candidates = np.flatnonzero(~self.wordy)
+        return candidates[: max(PATTERN, len(candidates) // 2)]
+
+    @cached_property
+    def usual_kinds(self) -> NDArray[np.int8]:
+        """The commonest kind of cell in each column."""
+        columns = self.kinds[self.top].T
+        return np.array([np.bincount(column).argmax() for column in columns], np.int8)
+
+    # Labels
+
+    @cached_property
+    def label_column(self) -> NDArray[np.intp]:
+        """The column of each row's label. That is the first column, if the row has no text."""
+        codes = self.text & (self.usual_kinds == CODE)
+        return np.where(codes.any(axis=1), codes.argmax(axis=1), self.text.argmax(axis=1))
+
+    def _at_label(self, grid: NDArray[Any]) -> NDArray[Any]:
+        return grid[np.arange(len(grid)), self.label_column]
+
+    @cached_property
+    def labelled(self) -> Mask:
+        """It has a label."""
+        return self._at_label(self.text)
+
+    @cached_property
+    def labels(self) -> NDArray[np.object_]:
+        """Each row's label, or "" if it has none."""
+        return np.where(self.labelled, self._at_label(self.cells), "")
+
+    @cached_property
+    def _forms(self) -> tuple[NDArray[np.intp], NDArray[np.object_]]:
+        forms = each(self.labels, partial(_NUMBER_OR_CAPITAL.sub, "0"))
+        return pd.factorize(np.fromiter(forms, object))
+
+    @property
+    def form(self) -> NDArray[np.intp]:
+        """A number for each row, which is the same where the labels have the same form."""
+        return self._forms[0]
+
+    def say(self, pattern: str) -> Mask:
+        """Mark the rows whose label's form holds a pattern, in any case."""
+        form, distinct = self._forms
+        search = re.compile(pattern, re.IGNORECASE).search
+        return np.fromiter(map(search, distinct), bool)[form]
+
+    def among(self, *kinds: int) -> Mask:
+        """Mark the rows whose label stands in a column that usually holds one of these kinds."""
+        return np.isin(self.usual_kinds, kinds)[self.label_column]
+
+    @cached_property
+    def worded(self) -> Mask:
+        """Its label holds a summary's word, as even "Mean St pump" does."""
+        return self.say(rf"\b({_STATISTIC}|(max|min)(imum)?|count)\b")
+
+    @cached_property
+    def says_total(self) -> Mask:
+        """Its label holds a word for a sum, as even "Total Energies" does."""
+        return self.say(rf"\b({_TOTAL})\b")
+
+    @cached_property
+    def titled(self) -> Mask:
+        """Its label is just a summary's title, such as "Mean life"."""
+        return self.say(rf"^({_STATISTIC})( life\w*| time| hours| age| 0)?\W*$")
+
+    @cached_property
+    def odd(self) -> Mask:
+        """Its label is missing, or is unlike the codes or the numbers in its column."""
+        found = self._at_label(self.kinds)
+        unusual = found != self.usual_kinds[self.label_column]
+        # In a column of words, a code is as good a label as any.
+        return unusual & (self.among(VALUE, CODE) | (found == EMPTY))
+
+    @cached_property
+    def familiar(self) -> Mask:
+        """Its label has the form of some label that stands beside a number or a date."""
+        return np.isin(self.form, self.form[~self.wordy])
+
+    @cached_property
+    def new(self) -> Mask:
+        """No other label has its form, or it is unusual without a label, or it is wordy."""
+        only_one = np.bincount(self.form)[self.form] == 1
+        return np.where(self.labelled, only_one, self._unusual_without_label()) | self.wordy
+
+    def _unusual_without_label(self) -> Mask:
+        """Mark the rows that, if they have no label, would not pass for one of the usual rows."""
+        others_start_with_one = self.text[self.top, 0].all()
+        has_number = ~np.isnan(self.numbers).all(axis=1)
+        lone_number = self.lone & has_number
+        fractions = self.numbers % 1
+        usually_whole = (fractions[self.top] == 0).all(axis=0)
+        new_fraction = ((fractions > 0) & usually_whole).any(axis=1)
+        unlike_numbers = self.among(VALUE) & (lone_number | new_fraction)
+        return (others_start_with_one | unlike_numbers) & (len(self.top) >= PATTERN)
+
+    # Cells
+
+    @cached_property
+    def wordy(self) -> Mask:
+        """It has no number or date, though other rows do."""
+        has_value = (self.kinds == VALUE).any(axis=1)
+        return ~has_value & has_value.any()
+
+    @cached_property
+    def lone(self) -> Mask:
+        """It has just one cell that is not empty."""
+        return (~self.empty).sum(axis=1) == 1
+
+    @cached_property
+    def gappy(self) -> Mask:
+        """It lacks a code, or a cell that the usual rows all have."""
+        always_filled = ~self.empty[self.top].any(axis=0)
+        expected = always_filled | (self.usual_kinds == CODE)
+        return (self.empty & expected).any(axis=1)
+
+    @cached_property
+    def suspect(self) -> Mask:
+        """It has a summary's word and one more sign, so it is no term of a sum."""
+        stands_out = self.worded & (self.odd | self.gappy)
+        closes_table = self.titled & at_foot(self.new)
+        return stands_out | closes_table
+
+    # Place
+
+    @cached_property
+    def below(self) -> Mask:
+        """It is in a short block at the foot, below a blank row, that is no group of records."""
+        lines = self.lines[~at_foot(self.wordy)]  # Closing notes do not count.
+        *earlier, last = self._block_sizes(lines)
+        short = last <= min(LONGEST_SUMMARY, 2 * sum(earlier))
+        # Where there are several groups of records, the last must be smaller to stand out.
+        if short and (len(earlier) == 1 or last < max(earlier)):
+            return ~self.wordy & (self.lines >= lines[-last])
+        return np.zeros(len(self.lines), bool)
+
+    def _block_sizes(self, lines: NDArray[np.intp]) -> list[int]:
+        """Count the rows in each block between blank rows, given the first rows' line numbers."""
+        steps = np.diff(lines, prepend=lines[0] - 1)
+        wide = np.flatnonzero(steps > np.median(steps))  # A whole file may be double-spaced.
+        starts = [i for i in wide if steps[i] > self._height(i - 1)]
+        return list(np.diff([0, *starts, len(lines)]))
+
+    def _height(self, row: int) -> int:
+        """Count the lines that a row takes up, since a quoted remark can take several."""
+        return 1 + "".join(self.cells[row]).count("\n")
