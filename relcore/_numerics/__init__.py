@@ -5,8 +5,11 @@ From what a user passes to a `Law`, the one form of a distribution that models s
     distribution      checks the argument, and chooses its `Law`
     scipy_forms       chooses which function of a SciPy distribution to read
     life_from         reads a user's own function of age
+    description       holds that one function, and the errors that refuse it
     extent            finds the ages over which that function can be used
-    tabulated         tabulates the cumulative hazard over those ages
+    panels            fits series to the cumulative hazard over those ages
+    tabulation        splits the panels until they fit, and checks the result
+    tabulated         looks values up in the finished table
     law               the `Law` itself, and those that have closed forms
 
 From a `Law` to results:

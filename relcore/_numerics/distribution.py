@@ -19,7 +19,7 @@ from scipy import stats
 
 from relcore import _checks
 from relcore._arrays import Array
-from relcore._numerics.extent import Unusable
+from relcore._numerics.description import Unusable
 from relcore._numerics.law import Atoms, Fixed, Law
 from relcore._numerics.scipy_forms import continuous, parameters
 

@@ -4,7 +4,7 @@ A survival function S, a failure rate r and a cumulative hazard H say the same t
 
     S(t) = exp(-H(t)),    H(t) = the integral of r from 0 to t.
 
-This file checks the values of whichever is given, has `tabulated` build a table from them, and
+This file checks the values of whichever is given, has `tabulation` build a table from them, and
 wraps that table as a SciPy distribution. Whatever is refused gets a remedy, and whatever is changed
 a warning.
 
@@ -25,10 +25,11 @@ from scipy import special, stats
 
 from relcore import _checks
 from relcore._arrays import ACCURACY, HARMLESS, TINY, Array
-from relcore._numerics.extent import Description, Jumps, Rises, Unfinished, Unusable
+from relcore._numerics.description import Description, Jumps, Rises, Unfinished, Unusable
 from relcore._numerics.law import UNDERFLOW, Law
 from relcore._numerics.quadrature import Integrals
-from relcore._numerics.tabulated import Tabulated, tabulate
+from relcore._numerics.tabulated import Tabulated
+from relcore._numerics.tabulation import tabulate
 
 Function = Callable[[Any], Any]
 _Family: Any = stats.rv_continuous  # whose methods a subclass may give signatures of its own

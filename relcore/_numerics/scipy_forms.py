@@ -21,10 +21,11 @@ import numpy as np
 from scipy import stats
 
 from relcore._arrays import HARMLESS, Array
-from relcore._numerics.extent import LEAST_JUMP, Axis, Description, Unusable
+from relcore._numerics.description import Axis, Description, Unusable
+from relcore._numerics.extent import LEAST_JUMP
 from relcore._numerics.law import Law, Weibull
 from relcore._numerics.life_from import MOST_BELOW_ZERO, TabulatedLife, evaluate
-from relcore._numerics.tabulated import tabulate
+from relcore._numerics.tabulation import tabulate
 
 _CUMULATIVE = ("cdf", "logcdf", "sf", "logsf")
 _NEW_NAMES = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf"}
