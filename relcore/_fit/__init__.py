@@ -1,16 +1,20 @@
 """Fit a life distribution to failure records by maximum likelihood.
 
 ``records.py`` checks the columns, ``families.py`` holds each family's likelihood, and
-``likelihood.py`` finds its maximum and the confidence limits.
+``likelihood.py`` finds its maximum and the confidence limits. ``region.py`` traces the plausible
+lives, and ``positions.py`` gives the points of a probability plot.
 """
 
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
 from relcore import _checks
+from relcore._arrays import Array
+from relcore._fit import positions, region
 from relcore._fit.families import FAMILIES
 from relcore._fit.likelihood import limits, maximize
 from relcore._fit.records import Records, read_records
@@ -82,10 +86,89 @@ class LifeFit:
         level = _checks.number("level", level)
         if not 0 < level < 1:
             raise ValueError(f"level must lie between 0 and 1, such as 0.95; got {level:g}.")
+        name = self.distribution.dist.name
+        return limits(name, self._held(), self.shape or 1.0, self._known_shape, level)
+
+    def plausible_lives(self, level: float = 0.95) -> Any:
+        """Return lives round the edge of the likelihood region, as one SciPy distribution.
+
+        A life is plausible if its log-likelihood is within ``chi2.ppf(level, 1) / 2`` of the
+        greatest, which is 1.92 at 95%. The least and the greatest value of a quantity over these
+        lives, such as the best age, are its likelihood-ratio limits. The case study builds this
+        method step by step.
+
+        Parameters
+        ----------
+        level
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        frozen distribution
+            Its parameters are arrays: 15 shapes, each with its least and its greatest scale. If
+            only the scale was fitted, they are that scale and its two limits.
+
+        Raises
+        ------
+        ValueError
+            If the records leave the shape or the scale unbounded.
+
+        Examples
+        --------
+        >>> import relcore as rc
+        >>> lives = rc.fit_life(rc.dataset("bearings")["time"]).plausible_lives()
+        >>> ages = rc.AgeReplacement(lives, failure_cost=5, planned_cost=1).optimize().time
+        >>> print(f"{ages.min():.0f} to {ages.max():.0f}")
+        34 to 55
+        """
+        family = self.distribution.dist
+        bounds = self.interval(level)
+        if any(low == 0 or high == np.inf for low, high in bounds.values()):
+            raise ValueError("The records leave the shape or the scale unbounded.")
+        if self._known_shape:
+            return family(*self.distribution.args, scale=[self.scale, *bounds["scale"]])
+        edge = region.edge(family.name, self._held(), self.log_likelihood, bounds["shape"], level)
+        shapes, scales = np.transpose(edge)
+        return family(shapes, scale=scales)
+
+    def plotting_positions(self, *, minimal_repair: bool = False) -> tuple[Array, Array]:
+        """Return the ages of failure, and the cumulative hazard that the records show at each.
+
+        On logarithmic axes these are the points of a Weibull probability plot. Compare them with
+        ``-distribution.logsf(ages)``. They come from the product-limit estimate, with one extra
+        unit at risk so that it never reaches 0, and from Turnbull's algorithm where failures
+        were found at inspections. The records say nothing of ages before the first entry, so the
+        fitted life stands in for those.
+
+        Parameters
+        ----------
+        minimal_repair
+            True if the rows are a machine's spells between minimal repairs. The cumulative
+            hazard is then estimated by the mean number of failures for each machine watched.
+
+        Returns
+        -------
+        ages, hazard
+            Two rising arrays. The share that survives each age is ``exp(-hazard)``.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import relcore as rc
+        >>> ages, hazard = rc.fit_life([7, 3, 5]).plotting_positions()
+        >>> print(ages, np.exp(-hazard))
+        [3. 5. 7.] [0.75 0.5  0.25]
+        """
+        records = self._held()
+        estimate = positions.failures_per_machine if minimal_repair else positions.product_limit
+        ages, hazard = estimate(records)
+        unseen = -self.distribution.logsf(records.entry.min())
+        return ages, unseen + hazard
+
+    def _held(self) -> Records:
         if self._records is None:
             raise ValueError("This LifeFit holds no records. Make it with fit_life.")
-        name = self.distribution.dist.name
-        return limits(name, self._records, self.shape or 1.0, self._known_shape, level)
+        return self._records
 
     def __repr__(self) -> str:
         shape = "" if self.shape is None else f"{self.shape:.6g}, "

@@ -10,8 +10,6 @@ from scipy import stats
 import relcore as rc
 from tests.fit import pages, referee
 
-plausible_lives = pages.function("own_records", "plausible_lives")
-
 
 def pumps(life, rng):
     """Sixteen units, five of which enter late. About ten fail while they are watched."""
@@ -65,7 +63,7 @@ def coverage(design, samples):
         records = draw(life, rng)
         try:
             fit = rc.fit_life(**records, family=life.dist)
-            lives = plausible_lives(fit, records)
+            lives = fit.plausible_lives()
         except ValueError:
             continue
         our_age = decide(fit, failure_cost)
@@ -106,18 +104,27 @@ def bootstrap_misses(samples):
     return misses / samples
 
 
-def test_both_pages_offer_the_same_function():
-    case_study, own_records = (
-        pages.source_of(page, "plausible_lives") for page in ("case_study", "own_records")
-    )
-    assert case_study == own_records
+@pytest.mark.parametrize("known", [{}, {"shape": 2}, {"family": stats.gamma}])
+def test_the_case_study_builds_the_same_lives(known):
+    records = pumps(stats.weibull_min(3), np.random.default_rng(1))
+    fit = rc.fit_life(**records, **known)
+    taught = pages.function("case_study", "plausible_lives")(fit, records)
+    assert fit.plausible_lives().mean() == pytest.approx(taught.mean(), rel=1e-3)
+
+
+@pytest.mark.parametrize("level", [0.5, 0.99])
+def test_the_lives_lie_on_the_edge_of_the_region_of_their_level(level):
+    time = np.array([3, 5, 8, 9, 14])
+    fit = rc.fit_life(time)
+    heights = fit.plausible_lives(level).logpdf(time[:, None]).sum(axis=0)
+    assert 2 * (fit.log_likelihood - heights) == pytest.approx(stats.chi2.ppf(level, 1), abs=1e-4)
 
 
 @pytest.mark.parametrize("family", [stats.weibull_min, stats.lognorm, stats.gamma])
 def test_the_limits_are_the_extremes_over_the_whole_likelihood_region(family):
     records = referee.register(stats.gamma(6), 14, np.random.default_rng(2))
     fit = rc.fit_life(**records, family=family)
-    lives, our_age = plausible_lives(fit, records), decide(fit, 10)
+    lives, our_age = fit.plausible_lives(), decide(fit, 10)
 
     # Points of a fine grid, in shape and mean life, that an independent likelihood accepts.
     shapes = fit.shape * np.geomspace(0.4, 2.5, 150)[:, None]
@@ -140,7 +147,7 @@ def test_the_limits_are_the_extremes_over_the_whole_likelihood_region(family):
 def test_a_known_shape_leaves_only_the_scale_in_doubt(known):
     records = {"time": [300, 400, 500, 700], "failed": [0, 0, 0, 1]}
     fit = rc.fit_life(**records, **known)
-    lives = plausible_lives(fit, records)
+    lives = fit.plausible_lives()
     hazard = -lives.logsf(np.c_[records["time"]]).sum(axis=0)
     assert 2 * (hazard - 1 - np.log(hazard)) == pytest.approx([0, 3.841459, 3.841459], abs=1e-4)
 
