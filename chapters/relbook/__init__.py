@@ -11,6 +11,8 @@ from relbook._figures import COLOURS, axes, mark_optimum, plot_simulated, show
 from relbook._output import download, glue
 from relbook._problems import problem
 from relbook._reading import read_table
+from relbook._records import read_records
+from relbook._report import report
 from relbook._tables import table
 
 __all__ = [
@@ -25,7 +27,9 @@ __all__ = [
     "mark_optimum",
     "plot_simulated",
     "problem",
+    "read_records",
     "read_table",
+    "report",
     "show",
     "table",
 ]

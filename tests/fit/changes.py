@@ -26,4 +26,10 @@ CHANGES = [
         "family = stats.lognorm; failure_cost = 250",
         says=("not a measure of ageing", "or later, or never", "Saving at our age: -"),
     ),
+    Change(
+        "own_records",
+        'file = "time\\n400\\n250\\n180\\n120\\n90"; layout = "times between repairs"',
+        says=("Of 5 spells", "Renew at age", "Minimal repair", "Cost rate at our age"),
+        never=("Saving", "Replace at"),
+    ),
 ]

@@ -11,7 +11,6 @@ from scipy import stats
 import relcore as rc
 
 CHAPTERS = Path(__file__).parents[2] / "chapters"
-PASTE_HERE = "# If you need a recipe, paste its lines here."
 
 
 def cells(page):
@@ -39,14 +38,7 @@ def function(page, name):
     return names[name]
 
 
-def recipe(heading):
-    """Return the lines that a reader pastes: those between the made-up sheet and the fit."""
-    sources = [source for source, _, _ in cells("own_records")]
-    (place,) = (i for i, source in enumerate(sources) if f"### {heading}" in source)
-    return "\n\n".join(sources[place + 1].split("\n\n")[1:-1])
-
-
-def run(page, until, paste="", figures=False, **parameters):
+def run(page, until, figures=False, **parameters):
     """Run a page up to a heading, and return its names, with all that it displayed in "shown"."""
     names = {"shown": []}
     with mock.patch("relbook._output.display", lambda x, **_: names["shown"].append(x)):
@@ -54,7 +46,7 @@ def run(page, until, paste="", figures=False, **parameters):
             if until in source:
                 break
             if is_code and (figures or page != "own_records" or "book.show(" not in source):
-                exec(source.replace(PASTE_HERE, paste), names)
+                exec(source, names)
             if "parameters" in tags:
                 names.update(parameters)
     return names

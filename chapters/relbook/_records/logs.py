@@ -1,0 +1,207 @@
+"""The layouts "repair log" and "times between repairs": each row is a minimal repair.
+
+A patched machine is no younger than before. So each row ends a spell that began at the age of
+the row before, which ``fit_life`` takes as a late entry.
+"""
+
+import numpy as np
+import pandas as pd
+
+from relbook._records import dates, lives, machines, status
+from relbook._records.form import Form, as_lives
+from relbook._records.machines import NONE, Machines, at
+from relbook._records.sheet import NO_RECORD, Array, Mask, Sheet
+
+# A further failure at one age gets a spell that starts at this share of it: too short to matter.
+_SLIVER = 1 - 1e-9
+_FEWEST_RISING = 6  # Even sorted by chance, so many gaps would all rise once in 720 logs.
+
+
+def read_log(sheet: Sheet, form: Form) -> pd.DataFrame:
+    """Return the spells of a log of ages or of dates, in which the rows may have any order."""
+    places = machines.read(sheet)
+    if sheet.has("fitted"):
+        return _read_dated(sheet, form, places)
+    if lives.holds_dates(sheet, "time"):
+        raise ValueError(
+            f"{sheet.heading('time')} holds dates, so each machine needs its start. Give the date "
+            "on which it was new in a column, on one of its rows or on all, and pair that heading "
+            "with 'fitted' in columns."
+        )
+    age = sheet.numbers("time", f"Give the machine's age at the repair. {NO_RECORD}")
+    failed = status.read(sheet, form.meaning).failed
+
+    before, _ = places.neighbours()
+    pair_machine = "" if sheet.has("machine") else " With several machines, pair 'machine' too."
+    sheet.doubt(
+        age < at(age, before),
+        lambda i: f"{sheet.holds('time')(i)}, which is less than on line {sheet.line(before[i])}",
+        "The ages do not rise, so they have been sorted. If they are the gaps between failures, "
+        f"choose layout = 'times between repairs'.{pair_machine}",
+    )
+    return _spells(sheet, places, age, failed, _entry_ages(sheet, places))
+
+
+def read_gaps(sheet: Sheet, form: Form) -> pd.DataFrame:
+    """Return the spells of a log of times between repairs, oldest first."""
+    if lives.holds_dates(sheet, "time"):
+        raise ValueError(f"{sheet.heading('time')} holds dates. Choose layout = 'repair log'.")
+    gap = sheet.numbers("time", f"Every later age depends on this gap. {NO_RECORD}")
+    failed = status.read(sheet, form.meaning).failed
+    places = machines.read(sheet)
+    age = pd.Series(gap).groupby(places.number).cumsum().to_numpy(dtype=float)
+    sheet.assumed.append("The gaps run oldest first, from when each machine was new.")
+
+    before, _ = places.neighbours()
+    steps = (gap - at(gap, before))[before != NONE]
+    if len(steps) + 1 >= _FEWEST_RISING and (steps > 0).all():
+        sheet.cautions.append(
+            f"Every number under {sheet.heading('time')} is greater than the one before. If they "
+            "are ages, choose layout = 'repair log'. Gaps must not be sorted by size."
+        )
+    return _spells(sheet, places, age, failed, np.zeros(len(sheet)))
+
+
+def _read_dated(sheet: Sheet, form: Form, places: Machines) -> pd.DataFrame:
+    """Count ages from each machine's start. A row with no date and no status is only a start."""
+    dated_entry = sheet.has("entry") and lives.holds_dates(sheet, "entry")
+    roles = ["time", "fitted", "entry"] if dated_entry else ["time", "fitted"]
+    day, fitted, *entered = dates.read(sheet, roles, form.date_format)
+    start = _start(sheet, places, fitted)
+    form.state_calendar(sheet, "fitted", fitted)
+
+    undated = np.isnan(day)
+    said = status.read(sheet, form.meaning, running=undated)
+    no_date = f"{sheet.heading('time')} is blank"
+    sheet.refuse(undated & said.failed, f"the machine failed, but {no_date}", "Give the date.")
+    if status.role_of(sheet) is None:
+        sheet.doubt(
+            undated, no_date, "It is not counted as a failure. If it is one, give its date."
+        )
+    sheet.refuse(
+        day < start,
+        lambda i: f"{sheet.holds('time')(i)}, but it was new on {dates.in_words(start[i])}",
+        "A machine cannot be repaired before its start. Correct one of the dates.",
+    )
+    form.refuse_after_close(sheet, "time", day)
+    form.refuse_after_close(sheet, "fitted", fitted)
+    if np.isnan(form.closed):
+        remedy = "Give the day on which the records closed, as in closed = '2024-01-31'."
+        sheet.refuse(undated, f"{no_date}, so the machine is still running", remedy)
+
+    if dated_entry:
+        entry = form.in_unit(np.fmax(places.least(entered[0]) - start, 0))
+    else:
+        entry = _entry_ages(sheet, places)
+    day = np.where(undated, np.maximum(form.closed, start), day)
+    age = form.in_unit(day - start)
+    if np.isnan(form.closed):
+        return _spells(sheet, places, age, said.failed, entry)
+    age_at_close = form.in_unit(form.closed - start)
+    watched_on = _watched_to_the_close(sheet, form, places, day, said)
+    until = np.where(watched_on, age_at_close, np.nan)
+    return _spells(sheet, places, age, said.failed, entry, until)
+
+
+def _start(sheet: Sheet, places: Machines, fitted: Array) -> Array:
+    """Return the day on which each row's machine was new."""
+    start = places.least(fitted)
+    sheet.refuse(
+        np.isnan(start),
+        lambda i: f"{places.names[i]} has no date under {sheet.heading('fitted')}",
+        f"Give the date on which it was new, on one of its rows. {NO_RECORD}",
+    )
+    sheet.refuse(
+        fitted > start,
+        lambda i: f"{sheet.holds('fitted')(i)}, but {places.names[i]} has an earlier start too",
+        "A machine has one start. Tell machines apart by pairing 'machine' in columns, and give "
+        "a renewed machine a new name.",
+    )
+    return start
+
+
+def _watched_to_the_close(
+    sheet: Sheet, form: Form, places: Machines, day: Array, said: status.Status
+) -> Mask:
+    """Mark the rows after which a machine runs on, if they are its last.
+
+    A last row that is no failure ends the watch, as "sold" does. A word that also comes in the
+    middle of a log, as "service" does, cannot mean that.
+    """
+    _, after = places.neighbours(day, ~said.failed)
+    last = after == NONE
+    runs_on = said.failed | np.isin(said.words, list(set(said.words[~last])))
+    sheet.assumed.append(f"Machines were watched until {dates.in_words(form.closed)}.")
+    sheet.doubt(
+        last & ~runs_on & (day < np.floor(form.closed)),
+        lambda i: f"the last row of {places.names[i]} is no failure, and comes before the close",
+        "It is taken to end the watch on that machine. If the machine ran on, delete the row.",
+    )
+    return runs_on
+
+
+def _entry_ages(sheet: Sheet, places: Machines) -> Array:
+    """Return the age from which each row's machine was watched."""
+    if not sheet.has("entry"):
+        sheet.assumed.append("The log holds every failure since each machine was new.")
+        return np.zeros(len(sheet))
+    entry = places.least(sheet.numbers("entry", "", among=~sheet.blank("entry")))
+    sheet.refuse(
+        np.isnan(entry),
+        lambda i: f"{places.names[i]} has no age under {sheet.heading('entry')}",
+        "Give its age when the records began, on one of its rows: 0 if it was new.",
+    )
+    return entry
+
+
+def _spells(
+    sheet: Sheet,
+    places: Machines,
+    age: Array,
+    failed: Mask,
+    entry: Array,
+    until: Array | None = None,
+) -> pd.DataFrame:
+    """Return a spell for each row, and more for further failures and for the run to the close.
+
+    ``until`` is the age to which a machine is watched after its last row, or NaN.
+    """
+    failures = np.where(failed, sheet.counts(among=failed), 0)
+    failed = failures > 0
+    _check_ages(sheet, age, failed, entry)
+    before, after = places.neighbours(age, ~failed)
+    last = after == NONE
+    began = at(age, before, otherwise=entry)
+    began = np.where(failed, np.minimum(began, age * _SLIVER), began)
+
+    ones = np.ones(len(sheet))
+    spells = as_lives(sheet, age, failed, entry=began, count=ones)
+    further = as_lives(sheet, age, failed, entry=age * _SLIVER, count=failures - 1)
+    parts = [spells, further[failures > 1]]
+    if until is not None:
+        to_close = as_lives(sheet, until, np.zeros_like(failed), entry=age, count=ones)
+        parts.append(to_close[last & (until > age)])
+    elif (last & failed).any():
+        sheet.assumed.append(
+            "A machine whose last row is a failure was watched no longer. If it ran on, add a "
+            "row for that, marked as not failed, or the machine will seem to age too fast."
+        )
+    if (~last & ~failed & (age > 0)).any():
+        sheet.assumed.append("A row that is no failure leaves its machine as old as it was.")
+    if not sheet.has("machine"):
+        sheet.assumed.append("All the rows are of one machine.")
+    return pd.concat(parts).sort_index(kind="stable")
+
+
+def _check_ages(sheet: Sheet, age: Array, failed: Mask, entry: Array) -> None:
+    sheet.refuse(
+        failed & (age == 0),
+        lambda i: f"{sheet.holds('time')(i)}, which is a failure at age 0",
+        "If the row only marks the start, delete it. Otherwise give a closer age or time of day.",
+    )
+    if sheet.has("entry"):
+        sheet.refuse(
+            age < entry,
+            f"{sheet.heading('entry')} is later than {sheet.heading('time')}",
+            "The entry is where the records of a machine begin.",
+        )

@@ -1,0 +1,168 @@
+"""Caution against leaving out a column that would change the answer.
+
+Most unused columns are harmless: order numbers, costs, names and comments. A column is judged by
+its heading first, and by its cells only if the heading says nothing.
+"""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from relbook._records import status
+from relbook._records.sheet import Sheet
+
+Words = NDArray[np.object_]
+
+
+def _any_of(words: str) -> re.Pattern[str]:
+    """Match any of these whole words, or its plural."""
+    return re.compile(rf"\b({'|'.join(words.split())})s?\b")
+
+
+_COUNT = _any_of(
+    r"count qty quantity quantities freq frequency multiplicity pcs piece anzahl menge aantal "
+    r"cantidad quantité (number|num|no|nr)\W+of ^n\s\w+ ^(failures|repairs|events)$"
+)
+_STATUS = _any_of(
+    r"status state reason cause outcome result event fail\w* \w*cens\w* susp\w* running"
+)
+_MACHINE = _any_of(
+    "machine asset equipment position location tag unit truck vehicle pump engine system serial"
+)
+_HARMLESS = _any_of(
+    r"order wo id ref reference ticket job serial tag no nr \w+\snumber index row line unnamed "
+    r"cost price amount spend gbp usd eur labou?r downtime duration hour hr minute day year date "
+    r"comment remark note description text name by technician fitter crew shift priority "
+    r"position location site plant area machine asset equipment model make manufacturer supplier "
+    r"part size load speed temp temperature pressure rating"
+)
+_MONEY = re.compile("[$£€¥]")
+_NO_FAILURE = re.compile(
+    r"(still )?running|in service|(right.)?censored|suspen(ded|sion)|survived|not failed|"
+    r"no failure|pm|(planned|preventi?ve|preventative|scheduled)( \w+)?"
+)
+_AGES = {
+    "entry": re.compile(r"entry|entered|truncat"),
+    "last_working": re.compile(r"last.*(work|ok|good|pass|insp)"),
+}
+_WHOLE = re.compile(r"x?(\d{1,9})( ?(x|off|pcs|units?|ea))?")  # 40, or "40 off"
+_SMALL_COUNT = 20  # Counts nearly always include one this small, and costs or codes do not.
+_FEW_WORDS = 8  # A status has no more different words than this.
+
+
+def check(sheet: Sheet, lives: pd.DataFrame, roles: Collection[str], grouped: bool) -> None:
+    """Add a caution for each unused column that may hold one of these roles.
+
+    ``grouped`` is true of a layout whose rows often stand for several units or failures.
+    """
+    failed = lives["failed"].groupby(level=0).max().reindex(sheet.written.index) == 1
+    has_status = status.role_of(sheet) is not None
+    for heading in sheet.unused():
+        title = heading.replace("_", " ")
+        words = status.words_in(sheet.written[heading].to_numpy())
+        if (words == status.BLANK).all():
+            continue
+        if has_status and _repeats_status(words, failed.to_numpy()):
+            continue
+        if has_status:
+            _doubt_failures(sheet, heading, words, failed.to_numpy())
+
+        possible = {
+            "count": _may_be_counts(title, words, grouped),
+            "failed": not has_status and _may_be_status(title, words),
+            "machine": "removed" not in roles and _may_be_machines(title, words),
+            **{role: _may_be_ages(title, words, sign) for role, sign in _AGES.items()},
+        }
+        if found := [r for r in roles if possible.get(r) and not sheet.has(r)]:
+            sheet.cautions.append(_caution(heading, found))
+
+
+def _caution(heading: str, roles: list[str]) -> str:
+    contents = {
+        "count": "counts",
+        "failed": "a status",
+        "machine": "the names of machines",
+        "entry": "the ages at which the records began",
+        "last_working": "the ages at the last inspection passed",
+    }
+    what = " or ".join(contents[role] for role in roles)
+    which = " or ".join(map(repr, roles))
+    return (
+        f"{heading!r} is not used, and could hold {what}. If so, pair it with {which} in columns."
+    )
+
+
+def _is_harmless(title: str) -> bool:
+    return bool(_HARMLESS.search(title) or _MONEY.search(title))
+
+
+def _repeats_status(words: Words, failed: NDArray[np.bool_]) -> bool:
+    """Say whether a column has one word for all the failures, and another for all the rest."""
+    of_failures, of_others = set(words[failed]), set(words[~failed])
+    flags = of_failures | of_others <= {"0", "1", "true", "false"}
+    return flags and len(of_failures) == len(of_others) == 1 and of_failures != of_others
+
+
+def _may_be_counts(title: str, words: Words, grouped: bool) -> bool:
+    filled = words[words != status.BLANK]
+    matches = {word: _WHOLE.fullmatch(word) for word in set(filled)}
+    numbers = [int(match[1]) for match in map(matches.get, filled) if match]
+    if 2 * len(numbers) < len(filled) or set(numbers) <= {0, 1}:
+        return bool(_COUNT.search(title)) and set(numbers) == {0, 1}
+    if _COUNT.search(title):
+        return not re.search(r"\b(hour|day|week|month|year|cycle|start)", title)
+    if _is_harmless(title) or _STATUS.search(title):
+        return False
+    # Units or rows are often numbered, each once, with few numbers skipped.
+    all_differ = len(set(numbers)) == len(numbers)
+    numbered = all_differ and max(numbers) - min(numbers) < len(numbers) + 1
+    small = min(filter(None, numbers)) <= _SMALL_COUNT
+    plain_title = title in ("n", "number", "units", "weight")
+    return not numbered and (plain_title or (grouped and small))
+
+
+def _may_be_status(title: str, words: Words) -> bool:
+    distinct = set(words)
+    if len(distinct) == 1:
+        return False
+    if _STATUS.search(title) or any(map(_NO_FAILURE.fullmatch, distinct)):
+        return True
+    few = len(distinct) <= _FEW_WORDS and len(distinct) < len(words)
+    if distinct <= {"0", "1", "true", "false", status.BLANK}:
+        return True
+    return not _is_harmless(title) and not _MACHINE.search(title) and few
+
+
+def _may_be_machines(title: str, words: Words) -> bool:
+    """Say whether a column has repeated names, under a machine's heading or each in one block."""
+    filled = words[words != status.BLANK]
+    names = len(set(filled))
+    if names == 1 or names == len(words) or re.search("cost|price|hour", title):
+        return False
+    if _MACHINE.search(title):
+        return True
+    blocks = 1 + (filled[1:] != filled[:-1]).sum()
+    in_blocks = blocks == names and 2 * names <= len(words)
+    return bool(in_blocks) and not _is_harmless(title) and not _STATUS.search(title)
+
+
+def _may_be_ages(title: str, words: Words, sign: re.Pattern[str]) -> bool:
+    if not sign.search(title) or re.search(r"\b(date|by|no|id|number)\b", title):
+        return False
+    return any(re.fullmatch(r"\d+([.,]\d+)?", word) for word in set(words))
+
+
+def _doubt_failures(sheet: Sheet, heading: str, words: Words, failed: NDArray[np.bool_]) -> None:
+    """Name the rows that count as failures, though a second status says that they are not."""
+    denials = [word for word in set(words) if _NO_FAILURE.fullmatch(word)]
+    if status.SUGGESTS["censored"].search(heading.replace("_", " ")):
+        is_flag = set(words) <= {"0", "1", "true", "false", "yes", "no", status.BLANK}
+        denials += ["1", "true", "yes"] if is_flag else []
+    sheet.doubt(
+        failed & np.isin(words, denials),
+        lambda i: f"it counts as a failure, but the unused {heading!r} holds {words[i]!r}",
+        "If that column is the true status, pair it with 'failed' in columns, and give meaning.",
+    )
