@@ -22,6 +22,12 @@ CHANGES = [
         never=("at the optimum", "cost rate is least at"),
     ),
     Change("hamdaoui", SHORT_LIFE),
+    Change(
+        "hamdaoui",
+        "mean_repair = 0.25",
+        says=(r"Policy 1: .* A = 99\.9\d+%",),
+        never=(r".*100\.0*%.*",),
+    ),
     Change("hamdaoui", HEAVY_TAIL, says=("Policy 1: T = 0.000.*no drill ever runs",)),
     Change("beyond_marginal_cost", NO_AGEING, says=("Never swap",)),
     Change("beyond_marginal_cost", SHORT_LIFE, never=("Just beyond age 5",)),

@@ -3,9 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from scipy import optimize, stats
 
-from relbook._problems import Draw, Problem
+from relbook._problems import Draw, Problem, SimulationProblem
 from relcore import published
 from relcore._inspected_standby.model import InspectedStandby
 
@@ -105,4 +106,51 @@ def _winner(draw: Draw) -> Problem:
     return Problem(given, best.value - least, mistakes)
 
 
-PROBLEMS = [_cost_rate, _marginal_cost, _cycle_length, _best_age, _break_even, _winner]
+def _quick_service_numbers(draw: Draw) -> dict[str, Any]:
+    given = {"scale": draw(9, 11), "mean_repair": draw(6, 8), "mean_service": draw(1.5, 2, 0.5)}
+    given |= {"T": draw(6, 7), "inspection_cost": draw(1, 2), "failure_cost": draw(20, 30, 5)}
+    return given | {"repair_cost": draw(3, 5), "outage_cost": draw(50, 70, 10)}
+
+
+def _cycle_means(pair: InspectedStandby, T: float) -> tuple[float, float, float]:
+    """Return D, U and p_f of (E1). A cycle holds one repair, so repairs come at the rate 1 / U."""
+    free = replace(pair, inspection_cost=0, failure_cost=0, repair_cost=0, outage_cost=0)
+    length = 1 / replace(free, repair_cost=1).cost_rate(T)
+    p_failure = length * replace(free, failure_cost=1).cost_rate(T)
+    return length * pair.cost_rate(T), length, p_failure
+
+
+def _two_kinds_of_job(repaired: InspectedStandby, serviced: InspectedStandby, T: float) -> float:
+    """Return the cost rate if a failure starts a cycle of one pair, and a swap one of the other.
+
+    The kinds of cycle form a Markov chain. In the long run it leaves each kind equally often, so
+    each kind's share is proportional to the chance of leaving the other.
+    """
+    costs, lengths, p_failure = np.transpose([_cycle_means(repaired, T), _cycle_means(serviced, T)])
+    shares = np.array([p_failure[1], 1 - p_failure[0]])
+    return float((shares @ costs) / (shares @ lengths))
+
+
+def _quick_service(draw: Draw) -> Problem:
+    given = _quick_service_numbers(draw)
+    on_time, T = _pair(stats.weibull_min(3, scale=given["scale"]), given), given["T"]
+    repaired = replace(on_time, defer=True)
+    serviced = replace(repaired, repair=stats.expon(scale=given["mean_service"]))
+    mistakes = {
+        "That is the chapter's rule 2. Here a unit that had not failed comes back sooner.": (
+            repaired.cost_rate(T)
+        ),
+        "A unit that has failed still needs the full repair.": serviced.cost_rate(T),
+    }
+    return SimulationProblem(given, _two_kinds_of_job(repaired, serviced, T), mistakes, 0.02)
+
+
+PROBLEMS = [
+    _cost_rate,
+    _marginal_cost,
+    _cycle_length,
+    _best_age,
+    _break_even,
+    _winner,
+    _quick_service,
+]
