@@ -6,7 +6,11 @@ CHANGES = [
     Change(
         "badia",
         "N = np.inf",
-        says=(r"Our N: .* always patch", r"relcore +1.073482\ntwenty lines 1.073482"),
+        says=(
+            r"Our N: .* always patch",
+            r"relcore +1.073482\ntwenty lines 1.073482",
+            r"exact +1.0497\n +simulated 1.0[45]",
+        ),
         moves_tables=False,
     ),
     Change(
@@ -23,6 +27,11 @@ CHANGES = [
         "badia",
         "life = stats.lognorm(0.5, scale=1)\np_minor = 0\nrenewal_cost = 1\ninspection_time = 0",
         says=(r"Best N: .* always patch",),
+    ),
+    Change(
+        "badia",
+        "life = stats.expon(scale=1e7)",
+        says=(r"time down 0.01\d+% → 0.01\d+%", r"down for 0.0\d+% of the time"),
     ),
     Change("beyond_renewal", "downtime_cost_rate = 0.1", says=("give up",), never=(r".*\d%.*",)),
     Change("beyond_renewal", "renewal_cost = 60", says=("always patch",)),

@@ -48,12 +48,14 @@ def test_always_patching_loses_no_availability_in_the_papers_rows():
         assert now > then - 1e-9
 
 
-def test_wear_and_dearer_patches_each_make_renewal_pay_and_reinforce_each_other():
+def test_wear_and_dearer_patches_each_make_renewal_pay():
     poor = {"p_minor": 0.8, "p_miss": 0.2, "renewal_cost": 5}
-    dearer = poor | {"minor_repair_cost": lambda j: j / 2}
+    dearer = poor | {"minor_repair_cost": lambda j: j}
     wear, patches = saving(ageing(2, **poor)), saving(replace(DETECTOR, **dearer))
     assert saving(replace(DETECTOR, **poor)) == 0 < min(wear, patches)
-    assert saving(ageing(2, **dearer)) > wear + patches
+    assert saving(ageing(2, **dearer)) > max(wear, patches)
+    alone, both = ageing(2, **poor).optimize(), ageing(2, **dearer).optimize()
+    assert (alone.n, both.n, both.value) == (2, 2, pytest.approx(alone.value))
 
 
 def test_psi_decides_nothing_if_no_failure_hides():

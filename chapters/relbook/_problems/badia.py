@@ -3,9 +3,10 @@
 import math
 from dataclasses import replace
 
-from scipy import stats
+import numpy as np
+from scipy import special, stats
 
-from relbook._problems import Draw, Problem
+from relbook._problems import Draw, Problem, SimulationProblem
 from relcore._hidden_failure.model import HiddenFailureInspection
 
 _NO_MISSES = "Did you allow for the inspections that miss the failure?"
@@ -72,4 +73,51 @@ def _interval(draw: Draw) -> Problem:
     return Problem(given, best.time, mistakes, min(1e-3, (1 - free_patches / best.time) / 2))
 
 
-PROBLEMS = [_routine, _threshold, _interval]
+def _believed_alarm_numbers(draw: Draw) -> dict[str, float]:
+    given = {"theta": draw(30, 45, 5), "p_minor": draw(0.5, 0.6, 0.1)}
+    given |= {"alpha": draw(0.2, 0.3, 0.05), "beta": draw(0.2, 0.3, 0.1), "T": draw(4, 6)}
+    return given | {"c_i": draw(1, 2), "c_m": draw(3, 5), "c_h": draw(40, 50, 5), "c_d": draw(4, 6)}
+
+
+def _believed_alarm(draw: Draw) -> Problem:
+    given = _believed_alarm_numbers(draw)
+    p, alpha, T = given["p_minor"], given["alpha"], given["T"]
+
+    # The age at the first hidden failure is Weibull too, with shape 2 and a longer scale.
+    scale = given["theta"] / math.sqrt(1 - p)
+    k = np.arange(200)
+    start, end = k * T / scale, (k + 1) * T / scale
+    no_alarm = (1 - alpha) ** k  # in the first k inspections
+    up = no_alarm @ (special.erfc(start) - special.erfc(end)) * scale * math.gamma(1.5)
+    while_working = no_alarm @ np.exp(-(end**2))  # the mean number of such inspections
+    p_hidden = 1 - alpha * while_working  # every other cycle ends with a false alarm
+    inspections = while_working + p_hidden / (1 - given["beta"])
+    length = T * inspections
+    patches_per_hidden = p / (1 - p)
+    bills = given["c_i"] * inspections + given["c_h"] + given["c_d"] * (length - up)
+    answer = (bills + given["c_m"] * patches_per_hidden * p_hidden) / length
+
+    unchanged = HiddenFailureInspection(
+        stats.weibull_min(2, scale=given["theta"]),
+        p_minor=p,
+        p_false_alarm=alpha,
+        p_miss=given["beta"],
+        inspection_cost=given["c_i"],
+        false_alarm_cost=0,
+        minor_repair_cost=given["c_m"],
+        hidden_repair_cost=given["c_h"],
+        downtime_cost_rate=given["c_d"],
+    )
+    mistakes = {
+        "That is the chapter's rule 4. Here a false alarm brings a repair.": unchanged.cost_rate(T),
+        "The repair after a false alarm also makes the unit new, and ends the cycle.": (
+            replace(unchanged, false_alarm_cost=given["c_h"]).cost_rate(T)
+        ),
+        "Do not pay for patches that would have come after the false alarm.": (
+            (bills + given["c_m"] * patches_per_hidden) / length
+        ),
+    }
+    return SimulationProblem(given, float(answer), mistakes, 0.01)
+
+
+PROBLEMS = [_routine, _threshold, _interval, _believed_alarm]
