@@ -1,5 +1,8 @@
 """The tests that every practice problem must pass."""
 
+import importlib
+import itertools
+
 import numpy as np
 
 import relbook as book
@@ -48,3 +51,17 @@ def check_hints(problems):
     for problem in problems:
         verdicts = {hint: problem.check(wrong) for hint, wrong in problem.mistakes.items()}
         assert [h for h, verdict in verdicts.items() if verdict or h not in repr(verdict)] == []
+
+
+def every_problem(chapter, number):
+    """Yield a problem for each set of numbers that a seed can give, if its ranges are fixed."""
+    make = importlib.import_module(f"relbook._problems.{chapter}").PROBLEMS[number - 1]
+    ranges = []
+
+    def note_range(low, high, step=1):
+        ranges.append(np.arange(low, high + step / 2, step).round(10).tolist())
+        return low
+
+    make(note_range)
+    for numbers in map(iter, itertools.product(*ranges)):
+        yield make(lambda *_, numbers=numbers, **__: next(numbers))

@@ -36,7 +36,9 @@ def test_one_run_makes_a_key_to_every_problem_that_agrees_with_each_students_che
     for _, row in key.iterrows():
         problem = book.problem(chapter, row["problem"], typed[row["name"]])
         assert repr(problem) == f"Your numbers: {row['numbers']}"
-        assert problem.check(row["answer"])
+        for side in -1, 1:
+            assert problem.check(row["answer"] * (1 + side * 0.9 * row["tolerance"]))
+            assert not problem.check(row["answer"] * (1 + side * 1.2 * row["tolerance"]))
         hints, mistakes = (row.filter(like=word).dropna() for word in ("hint", "mistake"))
         assert list(hints) == list(problem.mistakes) != []
         for hint, value in zip(hints, mistakes, strict=True):
@@ -62,6 +64,14 @@ def test_a_list_saved_by_excel_with_blank_and_repeated_seeds(encoding, sep, deci
     assert list(first["name"]) == ["Núñez, Zoë", "Cy", "Di"]
     for seed, answer in zip(["007", 12, 12], first["answer"], strict=True):
         assert book.problem("tools", 1, seed).check(answer)
+
+
+@pytest.mark.parametrize("students", ["name,number\nA,7\n", "7\n8\n", "Class of 2026\nseed\n7\n"])
+def test_a_list_with_no_column_of_seeds_is_told_what_it_needs(students, tmp_path):
+    with pytest.raises(ValueError, match=r'class\.csv needs a column headed "seed".*headings are'):
+        make_key("tools", students)
+    assert not list(tmp_path.glob("key*"))
+    assert set(make_key("tools", "name,seed\nA,7\n")["seed"]) == {"7"}
 
 
 def test_a_misspelt_chapter_is_refused(tmp_path):

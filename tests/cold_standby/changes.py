@@ -9,7 +9,7 @@ CHANGES = [
     Change(
         "bieth",
         f"{NO_AGEING}\nservice_scale = 0.1",
-        says=("Never recall: A = 0.6667",),
+        says=("Never recall: A = 0.6667", r"c_d = 100\. Never recall"),
         never=("Each does worse", "best recall age"),
     ),
     Change(
@@ -28,7 +28,19 @@ CHANGES = [
         "bieth",
         "life = stats.uniform(2, 1)\nrepair = 1\npm = 0.1\nfamily = stats.gamma",
         says=("No recall: never down",),
-        never=("Long outage",),
+        never=("Long outage", "Too few outages to trust"),
+    ),
+    # A realistic pump, which is down for 4 minutes a year with recall, and 21 without.
+    Change(
+        "bieth",
+        "life = stats.weibull_min(2.42, scale=19.5)\nrepair = stats.expon(scale=0.7)\npm = 0.1\n"
+        "trial_age = 6\nservice_scale = 0.01",
+        says=(
+            r"months: A = 1 - 7\.6\de-06\nWith no recall: A = 1 - 3\.9\de-05",
+            "Too few outages to trust",
+            r"down-time curve starts at 0\.05",
+        ),
+        never=(r"A = 1\.0000",),
     ),
     Change("beyond_recall", NO_AGEING, says=("recall never, A = 0.6667",)),
     Change("beyond_recall", INSTANT_PM, says=("recall as early as possible, A = 1.0000",)),

@@ -68,10 +68,15 @@ def test_a_quicker_pm_wins_narrowly_and_costs_far_more():
     assert by_pm[1] > 1.5 * by_repair[1]
 
 
-@pytest.mark.parametrize(("age", "ratios"), [(0.27, [0.75, 1]), (0.1, [0.5, 1.95])])
+@pytest.mark.parametrize(("age", "ratios"), [(0.27, [0.74, 1.02]), (0.1, [0.48, 1.92])])
 def test_what_a_patient_fitter_gains_and_pays(age, ratios):
     patient = down_and_cost(rc.RecallWindow(age, np.inf))
-    assert patient / down_and_cost(0.27) == pytest.approx(ratios, abs=0.03)
+    assert patient / down_and_cost(0.27) == pytest.approx(ratios, abs=0.005)
+
+
+def test_a_patient_fitter_can_recall_too_early():
+    too_early, early = (down_and_cost(rc.RecallWindow(age, np.inf)) for age in (0.01, 0.1))
+    assert (too_early > early).all()
 
 
 def test_where_the_windows_gain_and_its_cost_come_from():

@@ -23,6 +23,15 @@ CHANGES = [
         says=(r"Twenty lines\. Never do PM", "Never do PM: C", "histories, with no PM"),
         never=(r"PM at [\d.]+ days: C",),
     ),
+    # A generator that nearly always gets through.
+    Change(
+        "mine",
+        "life = stats.gamma(2, scale=1000)\nrepair = 0.01\nduration = 0.05\nquick_pm = 0.005\n"
+        "pm_age = 1300\nstorm_rate = 1 / 2000",
+        says=(r"With no PM: R = 1 - 3\.00e-05", r"Availability: 1 - \d", "too rare to trust"),
+        never=(r"By \(3\): +R = 1\.0", r"(?:days|PM): R = 1\.0", r" 1\.000 "),
+        moves_tables=False,
+    ),
     # A risk that rises and then falls, so that Theorems 1 and 2 do not apply.
     Change(
         "mine",

@@ -33,6 +33,14 @@ def test_a_life_twice_as_long_at_most_doubles_the_best_step(x, printed):
     assert 1.7 * printed < tyre.optimize().time <= 2 * printed
 
 
+def test_frequent_storms_alone_remove_about_half_the_gain():
+    life = GENERATOR.life
+    station = copied("station", np=np, life=life, duration=5, y=1, storm_rate=1 / 2, **COSTS)
+    R, _ = station(13)
+    assert round(R, 2) == 0.73
+    assert 0.35 < (GENERATOR.limiting(13) - R) / gain(GENERATOR) < 0.65
+
+
 def test_frequent_storms_remove_much_of_the_gain_with_sharp_ageing():
     station = copied("station", np=np, life=SHARP.life, duration=5, y=1, storm_rate=1 / 2, **COSTS)
     assert SHARP.limiting(9) == pytest.approx(0.86, abs=0.005)
@@ -47,6 +55,11 @@ def test_more_stages_bring_back_the_peak_that_two_lack(x, y):
     )
     assert ten < four < two == np.inf
     assert ten < 40  # on the explorer's chart
+
+
+def test_four_stages_can_put_the_best_age_beyond_the_chart():
+    model = rc.IntervalReliability(stats.gamma(4, scale=5), 2, duration=1)
+    assert model.optimize().time > 40 and 0 < gain(model) < 1e-4
 
 
 def test_longer_missions_call_for_earlier_pm():

@@ -2,7 +2,7 @@
 
 import math
 
-from relbook._problems import Draw, Problem
+from relbook._problems import Draw, Problem, SimulationProblem
 
 
 def _area(scale: float, start: float, end: float) -> float:
@@ -120,4 +120,36 @@ def _two_plans(draw: Draw) -> Problem:
     return Problem(given | {"loss": loss}, excess(loss / wait), mistakes)
 
 
-PROBLEMS = [_quick_pm, _bound, _next_storm, _switch, _best_age, _break_even, _two_plans]
+def _missed_wear(draw: Draw) -> Problem:
+    scale, x, T = draw(24, 30, step=2), draw(4, 6), draw(7, 10)
+    y, p_miss = draw(0.4, 0.6, step=0.2), draw(0.3, 0.4, step=0.1)
+
+    def fails(miss: float) -> float:
+        """Apply renewal-reward from one new unit to the next. After k misses its age is k T."""
+        safe = length = 0.0
+        for k in range(50):
+            age = k * T
+            alive = math.exp(-((age / scale) ** 2))
+            safe += miss**k * _area(scale, age + x, age + T + x)
+            length += miss**k * (_area(scale, age, age + T) + y * alive)
+        return 1 - safe / length
+
+    mistakes = {
+        "That is (3), where every PM renews. One that misses leaves the life as it was.": fails(0),
+        "That is the chance that a mission succeeds.": 1 - fails(p_miss),
+        "p_miss is the chance that a PM misses, not that it renews.": fails(1 - p_miss),
+    }
+    given = {"theta": scale, "x": x, "T": T, "y": y, "p_miss": p_miss}
+    return SimulationProblem(given, fails(p_miss), mistakes, tolerance=0.025)
+
+
+PROBLEMS = [
+    _quick_pm,
+    _bound,
+    _next_storm,
+    _switch,
+    _best_age,
+    _break_even,
+    _two_plans,
+    _missed_wear,
+]
