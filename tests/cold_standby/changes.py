@@ -34,7 +34,7 @@ CHANGES = [
     Change(
         "bieth",
         "life = stats.weibull_min(2.42, scale=19.5)\nrepair = stats.expon(scale=0.7)\npm = 0.1\n"
-        "trial_age = 6\nservice_scale = 0.01",
+        "trial_age = 6\nservice_scale = 0.05",
         says=(
             r"months: A = 1 - 7\.6\de-06\nWith no recall: A = 1 - 3\.9\de-05",
             "Too few outages to trust",
