@@ -73,7 +73,7 @@ def _late_fitter(draw: Draw) -> Problem:
 
     def mean_bill(planned: float) -> float:
         """Return the mean cost of a cycle that ends in a planned change with this chance."""
-        return c_f * (1 - planned) + c_p * planned
+        return float(c_f * (1 - planned) + c_p * planned)
 
     def still_waiting(time: float) -> float:
         """Return the chance that, this long after age T, the seal works and no fitter has come."""
