@@ -92,7 +92,7 @@ def _late_fitter(draw: Draw) -> Problem:
         "The seal can still fail while it waits for the fitter.": safe_wait,
     }
     given = {"theta": scale, "T": T, "w": wait, "c_f": c_f, "c_p": c_p}
-    return SimulationProblem(given, answer, mistakes, tolerance=0.02)
+    return SimulationProblem(given, answer, mistakes, tolerance=0.015)
 
 
 PROBLEMS = [_two_causes, _by_age, _patched, _fund, _late_fitter]
