@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from benchmarks import curves, fitting, lives, reading, released, replacement, simulation
+from benchmarks import curves, fitting, lives, reading, records, released, replacement, simulation
 from benchmarks.measure import Ratio, Row, timed
 
 
@@ -97,6 +97,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
         *("A file of 8 MB", "Rows", "ms", "Beside a tenth", "Peak MB", "At most 12 and 200"),
         rows=files(),
     ),
+    "records": lambda: ratios(records.rows()),
     "simulation": lambda: ratios(
         Ratio(f"A million cycles, {name}", "drawing alone", ours, draws, 5)
         for name, ours, draws in simulation.rows()
