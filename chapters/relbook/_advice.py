@@ -8,11 +8,11 @@ import numpy as np
 import relcore as rc
 
 
-def short(value: float) -> str:
-    """Write a number of any size to three significant digits."""
+def short(value: float, digits: int = 3) -> str:
+    """Write a number of any size to so many significant digits."""
     if np.isinf(value):
         return "infinity"
-    return np.format_float_positional(value, 3, fractional=False, trim="-")
+    return np.format_float_positional(value, digits, fractional=False, trim="-")
 
 
 @dataclass(frozen=True)

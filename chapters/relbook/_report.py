@@ -124,21 +124,21 @@ def _what_was_read(records: Records, fit: rc.LifeFit) -> list[str]:
     if records.unused:
         lines.append(f"Not used: {', '.join(map(repr, records.unused))}.")
 
-    running = fit.units - fit.failures
-    if records.minimal_repair:
-        lines.append(f"Of {fit.units} spells, {fit.failures} ended in a failure.")
-    else:
-        verb = "is" if running == 1 else "are"
-        lines.append(
-            f"Of {fit.units} units, {fit.failures} failed and {running} {verb} still running."
-        )
     ages = _ages(records)
     digits = 5 if "fitted" in records.used else 10  # Ages from dates are rarely round.
-    youngest, oldest = (f"{age:.{digits}g}" for age in (ages.min(), ages.max()))
-    lines.append(
-        f"Their ages run from {float(youngest):.10g} to {float(oldest):.10g} {records.unit}."
-    )
-    return lines
+    youngest, oldest = short(ages.min(), digits), short(ages.max(), digits)
+    span = f"Their ages run from {youngest} to {oldest} {records.unit}."
+    return [*lines, _tally(records, fit), span]
+
+
+def _tally(records: Records, fit: rc.LifeFit) -> str:
+    if records.minimal_repair:
+        return f"Of {fit.units} spells, {fit.failures} ended in a failure."
+    others = fit.units - fit.failures
+    state = "is still running" if others == 1 else "are still running"
+    if others and records.layout != "lives":
+        state += " or came out in working order"
+    return f"Of {fit.units} units, {fit.failures} failed and {others} {state}."
 
 
 def _the_fit(policy: Policy, fit: rc.LifeFit) -> list[str]:

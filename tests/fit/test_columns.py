@@ -74,8 +74,6 @@ def test_a_status_in_words_codes_or_blanks(cells, meaning):
         ({"columns": {"machine": "why"}}, "no role 'machine'"),
         ({"columns": {"failed": "broken"}}, "no column is headed 'broken'.*'why'"),
         ({"columns": {"time": None}}, "no column has the role 'time'"),
-        ({"columns": {"failed": "why", "count": "why"}}, "'why' two roles"),
-        ({"columns": {"failed": "why", "censored": "time"}}, "both failed and censored"),
         ({"columns": ["time"]}, "columns must hold pairs"),
         ({"meaning": {2: 1}}, "Add 'failed': 'why' to columns"),
         ({"meaning": {2: "yes"}}, "meaning gives 2 the value 'yes'"),
@@ -108,6 +106,8 @@ def test_unused_ages_draw_a_caution(role, heading):
             (heading, [1, 2, 3, 40, 25])
             for heading in ("freq", "weight", "number", "units", "n_events", "No. of pumps", "stk")
         ),
+        *((heading, [1, 2, 3, 40, 25]) for heading in ("No.", "machines", "batch size")),
+        ("number failed", [1, 2, 3, 0, 0]),
         ("qty", [1, 2, 3, 4, 5]),
         ("n", [100, 200, 300, 4000, 2500]),
         ("other", [1, 1, 1, 40, 40]),
@@ -162,6 +162,9 @@ def test_a_second_status_that_denies_a_failure_names_its_row(heading, cells):
         ("comments", ["noisy", "", "", "noisy", ""]),
         ("entered by", ["AB", "AB", "CD", "AB", "CD"]),
         ("qty", [1] * 5),
+        ("No.", [1, 2, 3, 4, 5]),
+        ("spares", [120, 15, 480, 95, 310]),
+        ("cycle count", [12, 15, 12, 3, 9]),
     ],
 )
 def test_other_columns_draw_none(heading, cells, status):

@@ -75,7 +75,7 @@ def spoilt(layout, changes):
                 ("2014-12-31", "'done' holds '2014-12-31', but"),
                 ("2030-01-01", "'done' holds '2030-01-01'.\nThat is after the records closed"),
                 ("2016-02-30", "'done' holds '2016-02-30', which cannot be read"),
-                ("9999-12-31", "'done' holds '9999-12-31', which cannot be read"),
+                ("1900-01-01", "'done' holds '1900-01-01', which cannot be read"),
             ]
         ),
         (DATED, {"Installed": "2015-01-02"}, "'installed' holds '2015-01-02', but asset P"),
@@ -119,6 +119,25 @@ def test_an_order_left_open_is_named_even_if_no_machine_is_paired():
 def test_a_last_removal_with_a_reason_but_no_date_is_doubted():
     (caution,) = read(ORDERS + "planned", **ORDER_FORM).cautions
     assert caution.startswith("Line 8 (order '7'): 'planned' is elsewhere a reason for removal")
+
+
+@pytest.mark.parametrize("no_date", ["00.00.0000", "9999-12-31 00:00", "In service", "NULL"])
+def test_an_open_order_may_have_a_stand_in_for_its_removal(no_date):
+    records = read(ORDERS.replace(",,", f",{no_date},"), **ORDER_FORM)
+    assert (list(records.lives["time"][[4, 8]]), records.cautions) == ([425, 82], ())
+
+
+@pytest.mark.parametrize("layout", ["lives", "repair log", GAPS])
+def test_a_row_entered_twice_is_named(layout):
+    sheet, form, _ = export(layout, np.random.default_rng(0))
+    (caution,) = read(sheet.iloc[[0, 1, 1, *range(2, len(sheet))]], **form).cautions
+    assert re.match("Line 4 .*an earlier line is the same", caution)
+
+
+def test_dates_may_have_an_entry_age_and_gaps_may_not():
+    rows = "fitted,removed,time,entry / 2020-01-01,2020-01-11,10,4"
+    assert read(rows, "dates").lives.loc[2].to_dict() == {"time": 10, "failed": 1, "entry": 4}
+    assert read(rows, GAPS).cautions[-1].startswith("'entry' is not used")
 
 
 def test_running_units_need_the_close():

@@ -41,9 +41,10 @@ class Layout(NamedTuple):
 
 
 _ANY = "failed", "censored", "count"
+_AGES = "entry", "last_working"
 LAYOUTS = {
-    "lives": Layout(lives.read, ("time",), (*_ANY, "entry", "last_working")),
-    "dates": Layout(orders.read, ("fitted", "removed"), (*_ANY, "machine")),
+    "lives": Layout(lives.read, ("time",), (*_ANY, *_AGES)),
+    "dates": Layout(orders.read, ("fitted", "removed"), (*_ANY, "machine", *_AGES)),
     "meter readings": Layout(meters.read, ("time",), (*_ANY, "machine")),
     "repair log": Layout(logs.read_log, ("time",), (*_ANY, "machine", "entry", "fitted"), True),
     "times between repairs": Layout(logs.read_gaps, ("time",), (*_ANY, "machine"), True),
@@ -160,6 +161,7 @@ def read_records(
         sheet = Sheet(table.written, used, table.separator, decimal, table.assumed, cautions)
         if not keep_all:
             totals.leave_out(sheet)
+            totals.doubt_repeats(sheet)
         words = status.tidy_meaning(meaning or {}, sheet, starts=layout == "meter readings")
         status.leave_out_skipped(sheet, words)
         form = Form(words, _closing_day(sheet, closed, date_format), date_format, unit)

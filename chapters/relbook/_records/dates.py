@@ -43,6 +43,11 @@ _CLOCK = re.compile(
     r" ?(?P<half>[ap])?(?:\.?m\.?)? ?(?:z|utc|gmt)?(?P<zone>[-+]\d\d(?::?\d\d)?)?$"
 )
 _DECORATION = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\bof\b")
+# What systems and people write for a date that has not come: 00.00.0000, 9999-12-31, or words.
+_NO_DATE = re.compile(
+    r"(?i)0+(\W0+)+|9999\W12\W31.*|(31\W12|12\W31)\W9999.*|"
+    r"nat|none|open|in service|(still )?running"
+)
 _PART = re.compile(r"\d+|[a-z]+")
 
 
@@ -105,11 +110,17 @@ def read(sheet: Sheet, roles: list[str], date_format: str | None) -> list[Array]
 def _refuse_unread(
     sheet: Sheet, role: str, days: Array, order: str | None, date_format: str | None
 ) -> None:
+    unread = np.isnan(days) & ~sheet.blank(role)
+    stand_ins = {cell for cell in set(sheet.text(role)[unread]) if _NO_DATE.fullmatch(cell)}
+    for cell in sorted(stand_ins):
+        sheet.assumed.append(f"{cell!r} under {sheet.heading(role)} is read as a blank.")
+        unread &= sheet.text(role) != cell
+
     form = f"The other dates have the order {_ORDERS[order]!r}. " if order else ""
     if date_format:
         form = f"date_format is {date_format!r}. "
     sheet.refuse(
-        np.isnan(days) & ~sheet.blank(role),
+        unread,
         lambda i: f"{sheet.holds(role)(i)}, which cannot be read as a date",
         f"{form}Correct it, as in 2024-01-31, or give its form in date_format, as in '%Y-%m'. If "
         f"it stands for no date, empty the cell. {NO_RECORD}",

@@ -23,14 +23,18 @@ def read(sheet: Sheet, form: Form) -> pd.DataFrame:
         f"give its age when the records closed, and mark it as not failed. {NO_RECORD}",
     )
     failed = status.read(sheet, form.meaning).failed
-    broken = failed & (sheet.counts() > 0)
     sheet.refuse(
-        broken & (time == 0),
+        failed & (sheet.counts() > 0) & (time == 0),
         f"a failure has 0 under {sheet.heading('time')}",
         "If the age was rounded down, give half a step of the rounding. Delete only a unit that "
         "was dead on arrival: it never began its life.",
     )
+    return completed(sheet, time, failed)
 
+
+def completed(sheet: Sheet, time: Array, failed: Mask) -> pd.DataFrame:
+    """Return these lives, with any ages that the sheet gives for their entry and inspection."""
+    broken = failed & (sheet.counts() > 0)
     others = {}
     if sheet.has("entry"):
         others["entry"] = _entry(sheet, time, broken)
@@ -45,18 +49,23 @@ def holds_dates(sheet: Sheet, role: str) -> bool:
     return 2 * sum(map(dates.is_written_date, sample)) > len(sample)
 
 
+def _end(sheet: Sheet) -> str:
+    """Name the age at which a life ends. With dates, no column holds it."""
+    return sheet.heading("time") if sheet.has("time") else "the unit's last age"
+
+
 def _entry(sheet: Sheet, time: Array, broken: Mask) -> Array:
     entry = sheet.numbers(
         "entry", "Use 0 for a unit watched from new, or its age when the records began."
     )
     sheet.refuse(
         entry > time,
-        f"{sheet.heading('entry')} is later than {sheet.heading('time')}",
+        f"{sheet.heading('entry')} is later than {_end(sheet)}",
         "Both are ages of the unit: when watching began, and when it ended.",
     )
     sheet.refuse(
         broken & (entry == time),
-        f"{sheet.heading('entry')} equals {sheet.heading('time')} for a failure",
+        f"{sheet.heading('entry')} equals {_end(sheet)} for a failure",
         "A unit must be seen running before it fails. If the ages are rounded, move the entry "
         "back by half a step. For a machine's repairs, choose layout = 'repair log'.",
     )
@@ -72,7 +81,7 @@ def _last_working(sheet: Sheet, time: Array, broken: Mask) -> Array:
     )
     sheet.refuse(
         working > time,
-        f"{sheet.heading('last_working')} is later than {sheet.heading('time')}",
+        f"{sheet.heading('last_working')} is later than {_end(sheet)}",
         "The time of a failure is the age at which it was found.",
     )
     return np.where(broken, working, time)

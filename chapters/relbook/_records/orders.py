@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from relbook._records import dates, machines, status
-from relbook._records.form import Form, as_lives
+from relbook._records import dates, lives, machines, status
+from relbook._records.form import Form
 from relbook._records.machines import NONE, Machines, at
-from relbook._records.sheet import NO_RECORD, Array, Mask, Sheet
+from relbook._records.sheet import Array, Mask, Sheet
 
 _GRACE = 1.0  # days by which two orders may overlap, since their times are rarely exact
 
@@ -18,7 +18,7 @@ def read(sheet: Sheet, form: Form) -> pd.DataFrame:
         np.isnan(fitted),
         f"the date of fitting is missing under {sheet.heading('fitted')}",
         "Without it the unit has no age. It is often the removal before it on the same machine. "
-        f"If it cannot be found, delete the row. {NO_RECORD}",
+        "If it cannot be found, or the row is a note or a total, delete the row.",
     )
     form.state_calendar(sheet, "fitted", fitted)
     running = np.isnan(removed)
@@ -34,8 +34,13 @@ def read(sheet: Sheet, form: Form) -> pd.DataFrame:
 
     if running.any():
         _state_close(sheet, form, running)
+    elif said.failed.all():
+        sheet.assumed.append(
+            "No unit is still running. If the file holds only closed orders, add the open ones, "
+            "or lives will look too short."
+        )
     end = np.where(running, np.maximum(form.closed, fitted), removed)
-    return as_lives(sheet, form.in_unit(end - fitted), said.failed)
+    return lives.completed(sheet, form.in_unit(end - fitted), said.failed)
 
 
 def _check_each_row(sheet: Sheet, fitted: Array, removed: Array, said: status.Status) -> None:

@@ -18,7 +18,7 @@ def pair(
     roles = [*needed, *optional]
     advice = (
         f"In columns, pair {' and '.join(needed)} and any of {list(optional)} with your "
-        f"headings, as in {{{needed[0]!r}: {headings[-1]!r}}}. These head a column that is not "
+        f"headings, as in {{{needed[0]!r}: 'your heading'}}. These head a column that is not "
         f"empty: {list(headings)}."
     )
     paired: dict[str, list[str]] = {}
@@ -32,10 +32,8 @@ def pair(
             raise ValueError(f"no column is headed {unknown[0]!r}. {advice}")
 
     taken = [heading for yours in paired.values() for heading in yours]
-    if twice := [heading for heading in taken if taken.count(heading) > 1]:
-        raise ValueError(f"columns gives {twice[0]!r} two roles. Keep one.")
-    if paired.get("failed") and paired.get("censored"):
-        raise ValueError("columns has both failed and censored. Keep one: each gives the other.")
+    if paired.get("censored"):  # One status is enough.
+        paired["failed"] = []
 
     own_names = {_as_role(heading): heading for heading in headings if heading not in taken}
     for role in roles:  # Failed comes before censored, so it is preferred.
@@ -58,6 +56,6 @@ def _tidy(role: str, yours: object) -> list[str]:
     """Return a role's headings as the reading of a file leaves them: trimmed, in lower case."""
     if yours is None:
         return []
-    several = role == "machine" and isinstance(yours, list | tuple)
-    headings = yours if several else [yours]
-    return [" ".join(str(heading).lower().split()) for heading in headings]  # type: ignore[attr-defined]
+    if role == "machine" and isinstance(yours, list | tuple):
+        return [heading for each in yours for heading in _tidy(role, each)]
+    return [" ".join(str(yours).lower().split())]

@@ -1,27 +1,32 @@
-"""Leave out totals and notes, without doubting a record for its comment or its cost."""
-
-import pandas as pd
+"""Find the rows that may be no records: totals, notes, and rows that were entered twice."""
 
 from relbook import _reading
 from relbook._reading import cells, summaries
+from relbook._reading.signs import Rows
 from relbook._records import dates
 from relbook._records.sheet import Sheet
 
-_SUMMARY_WORD = r"(?i)(grand |sub-?)?total|(sum|average|avg|mean|median|mt[bt]f|max|min)\b"
-
 
 def leave_out(sheet: Sheet) -> None:
-    """Apply the rules of `read_table`, if anything that matters suggests a total or a note."""
-    mark = _reading.likelier_mark(sheet.decimal, sheet.separator)
+    """Leave out totals and notes, and name the rows in doubt, by the rules of `read_table`."""
     if _all_dated(sheet):
         return
-    telling = _telling_columns(sheet)
-    if telling.shape != sheet.written.shape:
-        notices: list[str] = []
-        summaries.leave_out(telling, mark, notices)
-        if not notices:
-            return
-    sheet.written = summaries.leave_out(sheet.written, mark, sheet.cautions)
+    mark = _reading.likelier_mark(sheet.decimal, sheet.separator)
+    notices: list[str] = []
+    kept = summaries.leave_out(sheet.written, mark, notices)
+    if len(kept) < len(sheet) or (notices and _doubts_matter(sheet, mark)):
+        sheet.cautions += notices
+    sheet.written = kept
+
+
+def doubt_repeats(sheet: Sheet) -> None:
+    """Name a row that repeats another in every cell, where all others have their own number."""
+    first = sheet.written.columns[0]
+    repeats = sheet.written.duplicated()
+    labels = sheet.written[first][~repeats]
+    if first in sheet.unused() and labels.is_unique and 2 * repeats.sum() < len(labels):
+        remedy = "Both are kept. Delete one if it was entered twice."
+        sheet.doubt(repeats.to_numpy(), "an earlier line is the same in every cell", remedy)
 
 
 def _all_dated(sheet: Sheet) -> bool:
@@ -33,12 +38,14 @@ def _all_dated(sheet: Sheet) -> bool:
     return all(map(any, zip(*columns, strict=True)))
 
 
-def _telling_columns(sheet: Sheet) -> pd.DataFrame:
-    """Return the first column, those in use, and any other that holds a word such as "Total"."""
-    first = sheet.written.columns[0]
-    idle = [
-        heading
-        for heading in sheet.unused()
-        if heading != first and not sheet.written[heading].str.match(_SUMMARY_WORD).any()
-    ]
-    return sheet.written.drop(columns=idle)
+def _doubts_matter(sheet: Sheet, mark: str) -> bool:
+    """Say whether a row is still in doubt without such columns as comments and costs.
+
+    The first column stays, and so does any that holds a word such as "Total".
+    """
+    written = sheet.written
+    others = [heading for heading in sheet.unused() if heading != written.columns[0]]
+    idle = [heading for heading in others if not Rows(written[[heading]], mark).worded.any()]
+    notices: list[str] = []
+    summaries.leave_out(written.drop(columns=idle), mark, notices)
+    return bool(notices)

@@ -24,8 +24,10 @@ def _any_of(words: str) -> re.Pattern[str]:
 
 _COUNT = _any_of(
     r"count qty quantity quantities freq frequency multiplicity pcs piece anzahl menge aantal "
-    r"cantidad quantité (number|num|no|nr)\W+of ^n\s\w+ ^(failures|repairs|events)$"
+    r"cantidad quantité (number|num|no|nr)\W+of ^(n|number|num|no|nr|units)\W+\w+ "
+    r"^(failures|repairs|events)$"
 )
+_OF_USAGE = _any_of("hour day week month year cycle start")  # A count of these is an age.
 _STATUS = _any_of(
     r"status state reason cause outcome result event fail\w* \w*cens\w* susp\w* running"
 )
@@ -33,11 +35,11 @@ _MACHINE = _any_of(
     "machine asset equipment position location tag unit truck vehicle pump engine system serial"
 )
 _HARMLESS = _any_of(
-    r"order wo id ref reference ticket job serial tag no nr \w+\snumber index row line unnamed "
-    r"cost price amount spend gbp usd eur labou?r downtime duration hour hr minute day year date "
-    r"comment remark note description text name by technician fitter crew shift priority "
-    r"position location site plant area machine asset equipment model make manufacturer supplier "
-    r"part size load speed temp temperature pressure rating"
+    r"order wo id ref reference ticket job serial tag \w+\s(number|no|nr) index row line unnamed "
+    r"cost price amount spend material gbp usd eur labou?r downtime duration hour hr minute day "
+    r"year date comment remark note description text name by technician fitter crew shift "
+    r"priority position location site plant area bay slot machine(?!s) asset(?!s) equipment model "
+    r"make manufacturer supplier load speed temp temperature pressure rating"
 )
 _MONEY = re.compile("[$£€¥]")
 _NO_FAILURE = re.compile(
@@ -49,7 +51,7 @@ _AGES = {
     "last_working": re.compile(r"last.*(work|ok|good|pass|insp)"),
 }
 _WHOLE = re.compile(r"x?(\d{1,9})( ?(x|off|pcs|units?|ea))?")  # 40, or "40 off"
-_SMALL_COUNT = 20  # Counts nearly always include one this small, and costs or codes do not.
+_SMALL_COUNT = 20  # A quarter of counts are nearly always this small, and costs or codes are not.
 _FEW_WORDS = 8  # A status has no more different words than this.
 
 
@@ -74,10 +76,12 @@ def check(sheet: Sheet, lives: pd.DataFrame, roles: Collection[str], grouped: bo
             "count": _may_be_counts(title, words, grouped),
             "failed": not has_status and _may_be_status(title, words),
             "machine": "removed" not in roles and _may_be_machines(title, words),
-            **{role: _may_be_ages(title, words, sign) for role, sign in _AGES.items()},
+            **{role: grouped and _may_be_ages(title, words, sign) for role, sign in _AGES.items()},
         }
         if found := [r for r in roles if possible.get(r) and not sheet.has(r)]:
             sheet.cautions.append(_caution(heading, found))
+        elif heading in _AGES and heading not in roles:
+            sheet.cautions.append(f"{heading!r} is not used, since this layout has no such role.")
 
 
 def _caution(heading: str, roles: list[str]) -> str:
@@ -113,15 +117,15 @@ def _may_be_counts(title: str, words: Words, grouped: bool) -> bool:
     if 2 * len(numbers) < len(filled) or set(numbers) <= {0, 1}:
         return bool(_COUNT.search(title)) and set(numbers) == {0, 1}
     if _COUNT.search(title):
-        return not re.search(r"\b(hour|day|week|month|year|cycle|start)", title)
+        return not _OF_USAGE.search(title)
     if _is_harmless(title) or _STATUS.search(title):
         return False
     # Units or rows are often numbered, each once, with few numbers skipped.
     all_differ = len(set(numbers)) == len(numbers)
     numbered = all_differ and max(numbers) - min(numbers) < len(numbers) + 1
-    small = min(filter(None, numbers)) <= _SMALL_COUNT
+    small = np.quantile(list(filter(None, numbers)), 0.25, method="lower") <= _SMALL_COUNT
     plain_title = title in ("n", "number", "units", "weight")
-    return not numbered and (plain_title or (grouped and small))
+    return not numbered and (plain_title or (grouped and bool(small)))
 
 
 def _may_be_status(title: str, words: Words) -> bool:
@@ -133,7 +137,8 @@ def _may_be_status(title: str, words: Words) -> bool:
     few = len(distinct) <= _FEW_WORDS and len(distinct) < len(words)
     if distinct <= {"0", "1", "true", "false", status.BLANK}:
         return True
-    return not _is_harmless(title) and not _MACHINE.search(title) and few
+    explained = _is_harmless(title) or _MACHINE.search(title) or _COUNT.search(title)
+    return few and not explained
 
 
 def _may_be_machines(title: str, words: Words) -> bool:
