@@ -52,7 +52,7 @@ sphinx:
     toc_object_entries_show_parents: hide
     html_static_path: [tools/static]
     html_css_files: [book.css]
-    html_js_files: [book.js]
+    html_js_files: [download.js, drawers.js, maths.js, scrollers.js, tables.js, targets.js]
     html_context: {default_mode: auto}
     html_theme_options:
       navbar_persistent: []

@@ -18,7 +18,8 @@ from relbook._output import csv_link, emit, number, to_csv
 _FOLD_ABOVE = 16  # rows
 _NEIGHBOURS = 2  # the rows that a long table shows on each side of one in focus
 # Jupyter has none of the site's styles, so the first column carries what keeps it in view.
-_PINNED = "position:sticky;left:0;background:var(--pst-color-background,var(--jp-layout-color0))"
+_BACKGROUND = "var(--pst-color-background,var(--jp-layout-color0))"
+_PINNED = f"position:sticky;left:0;background-color:{_BACKGROUND};background-clip:padding-box"
 
 
 @dataclass(frozen=True)

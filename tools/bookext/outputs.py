@@ -26,7 +26,7 @@ def _figure(renderer: NbElementRenderer, data: MimeData, details: dict[str, Any]
         nodes.raw("", markup.html(text), format="html"),
         nodes.raw("", markup.latex(text), format="latex"),
     )
-    return nodes.figure("", image, caption, classes=["book-figure"])
+    return nodes.figure("", image, caption, classes=["book-figure"], caption=details["caption"])
 
 
 def _explorer(data: MimeData, details: dict[str, Any]) -> nodes.Element:
@@ -51,13 +51,24 @@ def _download(
     return nodes.paragraph("", "", link, classes=style.split())
 
 
+def _own_name(renderer: NbElementRenderer, filename: str) -> str:
+    """Name a table's file after its page too, and number it if the page has that name already."""
+    document = renderer.renderer.document
+    page = Path(document["source"]).stem
+    stem = f"{page}_{Path(filename).stem.removeprefix(f'{page}_')}"
+    taken = document.setdefault("table_files", [])
+    taken.append(stem)
+    return f"{stem}.csv" if taken.count(stem) == 1 else f"{stem}-{taken.count(stem)}.csv"
+
+
 def _table(renderer: NbElementRenderer, html: str, details: dict[str, Any]) -> list[nodes.Element]:
     """Put a link to a real file in place of the one that carries the file with it."""
     link = re.search('<p class="table-note table-download">.*?</p>', html)
     if link is None:
-        return [nodes.raw("", html, format="html")]
+        return [nodes.raw("", html, format="html", caption=details["caption"])]
+    details = details | {"filename": _own_name(renderer, details["filename"])}
     return [
-        nodes.raw("", html[: link.start()], format="html"),
+        nodes.raw("", html[: link.start()], format="html", caption=details["caption"]),
         _download(renderer, "Download as CSV", details, "table-note table-download"),
         nodes.raw("", html[link.end() :], format="html"),
     ]

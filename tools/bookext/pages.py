@@ -74,7 +74,10 @@ class FoldSolutions(SphinxTransform):
 
 
 class PlaceAnchors(SphinxTransform):
-    """Make a link target of each ``<span id="..."></span>``, which Jupyter understands too."""
+    """Make a link target of each ``<span id="..."></span>``, which Jupyter understands too.
+
+    If a heading has that id already, it is the target.
+    """
 
     default_priority = 200
 
@@ -84,6 +87,7 @@ class PlaceAnchors(SphinxTransform):
             html = "".join(part.astext() for part in paragraph.children)
             if re.fullmatch(r'(<span id="[\w.-]+"></span>\s*)+', html):
                 names = re.findall('id="(.*?)"', html)
+                names = [name for name in names if name not in self.document.ids]
                 paragraph.replace_self([Anchor("", ids=[name]) for name in names])
                 slugs.update({name: (paragraph.line, name, name) for name in names})
 

@@ -71,7 +71,7 @@ def _describe_page(
         chapter="" if front else app.env.titles[page].astext(),
         description=book.abstract if front else _description(doctree),
         address=context["pageurl"] or "",
-        pdf=book.site + PDF if book.site and _pdf(app) else "",
+        pdf=f"{book.site}chapters/{PDF}" if book.site and _pdf(app) else "",
     )
     if _pdf(app):
         link = f'<a href="{context["pathto"](PDF, 1)}">The whole book as a PDF</a>'
@@ -96,10 +96,12 @@ def _add_downloads(app: Sphinx, error: Exception | None) -> None:
     for served in site.glob("_sources/chapters/*.ipynb"):
         source = Path(app.srcdir, "chapters", served.name)
         nbformat.write(downloads.converted(source, _edition(app).site), served)
-    if pdf := _pdf(app):
-        shutil.copy(pdf, site)
-    else:
-        (site / PDF).unlink(missing_ok=True)
+    # Links lead to the first copy. Google Scholar wants one in the front page's own folder.
+    for copy in site / PDF, site / "chapters" / PDF:
+        if pdf := _pdf(app):
+            shutil.copy(pdf, copy)
+        else:
+            copy.unlink(missing_ok=True)
 
 
 def setup(app: Sphinx) -> None:

@@ -8,6 +8,7 @@ from sphinx.environment import BuildEnvironment
 from sphinx.pycode import ModuleAnalyzer
 
 import relcore
+from tools.bookext import equations
 
 _PAGES = "_modules/"  # where sphinx.ext.viewcode puts its pages
 _FILES = [m.name for m in pkgutil.walk_packages(relcore.__path__, "relcore.") if not m.ispkg]
@@ -29,14 +30,19 @@ def _add_pages(app: Sphinx, env: BuildEnvironment) -> None:
 def _link(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
     if not page.startswith(_PAGES):
         return
+    module = page.removeprefix(_PAGES).replace("/", ".")
     links = [
         f'<a href="{context["pathto"](_PAGES + name.replace(".", "/"))}">'
         f"{name.rpartition('.')[2]}.py</a>"
-        for name in _beside(page.removeprefix(_PAGES).replace("/", "."))
+        for name in _beside(module)
     ]
-    if links:
-        line = f"</h1><p>In the same folder: {' · '.join(links)}</p>"
-        context["body"] = context["body"].replace("</h1>", line, 1)
+    lines = f"<p>In the same folder: {' · '.join(links)}</p>" if links else ""
+    if chapter := equations.chapter_of(module):
+        address = context["pathto"](f"chapters/{chapter}")
+        link = f'<a href="{address}">{equations.CHAPTERS[chapter]}</a>'
+        lines += f"<p>Equations have the numbers that they have in {link}.</p>"
+    body = context["body"].replace("</h1>", f"</h1>{lines}", 1)
+    context["body"] = f'<div class="book-source">{body}</div>'
 
 
 def setup(app: Sphinx) -> None:

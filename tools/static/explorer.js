@@ -13,7 +13,10 @@ document.querySelectorAll(".explorer").forEach(async (figure) => {
   ).observe(part("chart"));
 
   const sliders = [...figure.querySelectorAll("input")];
-  sliders.forEach((slider) => slider.nextElementSibling.replaceWith(document.createElement("b")));
+  for (const slider of sliders) {
+    slider.nextElementSibling.replaceWith(document.createElement("b"));
+    slider.autocomplete = "off"; // or Back would restore the thumb, and tell the chart nothing
+  }
 
   const describe = () => {
     part("readout").textContent = view.signal("readouts")[view.signal("state")];
