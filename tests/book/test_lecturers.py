@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import relbook as book
+from relbook._problems import SimulationProblem
 from tests.book.releases import ROOT
 
 PAGE = (ROOT / "chapters/lecturers.md").read_text("utf-8")
@@ -87,6 +88,13 @@ def test_each_week_sets_tasks_that_exist():
         tasks = [f"Exercise {n}" for n in re.findall(r"\d", exercises)]
         tasks += [f"Problem {n}" for n in re.findall(r"\d", problems)]
         assert tasks and all(f"### {task}:" in NOTEBOOKS[page] for task in tasks)
+
+
+@pytest.mark.parametrize("page", ["foundations", "bieth", "mine", "hamdaoui", "badia"])
+def test_the_module_sets_each_problem_that_simulates(page):
+    last = COUNTS[page]
+    assert isinstance(book.problem(page, last, 1), SimulationProblem)
+    assert re.search(rf"(?m)^\| (or )?\d \| \[\w+\]\({page}\.ipynb.*\D{last} \|$", PAGE)
 
 
 def test_two_seeds_may_draw_the_same_numbers():

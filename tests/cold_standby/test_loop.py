@@ -43,6 +43,13 @@ def test_the_loop_agrees_with_the_exact_share_and_length_of_outages(life, recall
     assert abs(length - model.mean_down_time(recall)) < 3.5 * error < 0.25 * length
 
 
+@pytest.mark.skipif(not hasattr(stats, "Uniform"), reason="needs SciPy 1.15")
+def test_the_loop_takes_scipys_newer_distributions():
+    flat = stats.Uniform(a=0, b=2)
+    down, error = share_down(play(flat, np.inf, flat, 0, runs=20_000))
+    assert abs(down - 1 / 4) < 3.5 * error < 0.02  # the larger of the two has the mean 4/3
+
+
 def test_other_seeds_scatter_as_the_standard_error_says():
     found = [share_down(play(WEAR, 0.6, SLOW, QUICK, 4000, seed)) for seed in range(100)]
     misses = [(down - PUMPS.unavailability(0.6)) / error for down, error in found]

@@ -9,7 +9,7 @@ from tests.cells import functions
 from tests.exact import close
 from tests.practice import check_simulation_problem, every_problem
 
-(play,) = functions("mine", "play")
+_, play = functions("mine", "draw", "play")
 LIFE = stats.gamma(2, scale=10)
 MISSED_WEAR = {
     "seed=0": "seed=0, p_miss=0",
@@ -19,7 +19,7 @@ MISSED_WEAR = {
         "now = stop + service; left = lasts - T if lasts > T and rng.random() < p_miss else 0"
     ),
 }
-(play_with_misses,) = functions("mine", "play", edits=MISSED_WEAR)
+_, play_with_misses = functions("mine", "draw", "play", edits=MISSED_WEAR)
 
 
 def estimate(outcomes):
