@@ -17,6 +17,8 @@ TINY, HUGE = 1e-300, 1e300
 """Stand-ins for 0 and inf. They leave room for a few more operations inside the range of floats."""
 ACCURACY, HARMLESS = 1e-8, 1e-9
 """The relative accuracy promised for results, and an error small enough to leave them that."""
+MISLEADING = 1e-4
+"""An answer that may be off by more is refused. From `ACCURACY` up to this, it draws a warning."""
 
 
 def for_each(key: Array, function: Callable[[float, Array], Array], other: Array) -> Array:

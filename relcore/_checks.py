@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from relcore._arrays import Array
+from relcore._arrays import ACCURACY, MISLEADING, Array
 
 _NOT_NUMBERS = (str, bytes, bool, np.bool_, np.timedelta64, np.datetime64)
 _NOT_CALLERS = {"relcore", "relbook", "numpy", *sys.stdlib_module_names}
@@ -24,6 +24,19 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _NOT_CALLERS:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+def judge(doubt: float, reason: str) -> None:
+    """Warn of a result whose relative error may be ``doubt``, or refuse it if it would mislead."""
+    if not doubt <= MISLEADING:
+        raise ValueError(reason)
+    if doubt > ACCURACY:
+        warn(f"The result may have only {digits_left(doubt)} digits. {reason}")
+
+
+def digits_left(doubt: float) -> str:
+    """Say how many digits a result keeps, if its relative error is no more than `MISLEADING`."""
+    return "six" if doubt <= 1e-6 else "four"
 
 
 def numbers(name: str, value: object, *, positive: bool = False, infinite: bool = False) -> Array:

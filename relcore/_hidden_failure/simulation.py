@@ -52,7 +52,7 @@ def unit_cycles(
     # Each failure comes when a further standard exponential amount of hazard has built up.
     hazard = rng.standard_gamma(failures)
     up = unit.life.age_at_hazard(hazard)
-    if unit.life.extrapolation_error(up).sum() > 1e-4 * hazard.sum():
+    if unit.life.tail_error(up).sum() > 1e-4 * hazard.sum():
         raise ValueError(UNKNOWN_TAIL)
     with np.errstate(over="ignore"):
         passed = countable(np.floor(up / T))

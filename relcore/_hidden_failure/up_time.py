@@ -16,6 +16,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
+from relcore import _checks
 from relcore._arrays import HUGE, Array
 from relcore._hidden_failure.system import UNKNOWN_TAIL
 from relcore._numerics import inspection_sums
@@ -26,8 +27,6 @@ NEGLIGIBLE = 1e-19
 """The tail of E[X] is dropped where t P(X > t) falls to this share of its peak: below rounding."""
 FADED = 1e-10
 """If the life's survival function underflows sooner, the tail must be down to this share."""
-ACCURACY = 1e-8
-"""The share of E[X] that may depend on how the life's tail is extrapolated."""
 
 
 class Divergent(ValueError):
@@ -97,13 +96,12 @@ class UpTime:
         return inspection_sums.in_chunks(sums, inspection_sums.replace_zero(T, self.life))
 
     def _check_tail(self) -> None:
-        """Refuse an E[X] that depends on how the life's tail is extrapolated."""
+        """Warn of an E[X] that depends on an inexact tail of the life, or refuse it."""
         middles = (self._edges[:-1] + self._edges[1:]) / 2
-        if (error := self.life.extrapolation_error(middles)).any():
+        if (error := self.life.tail_error(middles)).any():
             H = self._H(middles)
             shift, _ = self._survival(H) - self._survival(np.minimum(H + error, HUGE))
-            if shift @ np.diff(self._edges) > ACCURACY * self.mean:
-                raise ValueError(UNKNOWN_TAIL)
+            _checks.judge(shift @ np.diff(self._edges) / self.mean, UNKNOWN_TAIL)
 
     def _span(self) -> Array:
         """Return the life's edges, doubled onwards or cut short to end where X's tail does."""

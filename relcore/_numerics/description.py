@@ -44,7 +44,8 @@ class Rounded(Unusable):
         super().__init__(
             f"is too irregular near age {age:.3g}, where rounding takes digits that the answer "
             "needs. Write -np.expm1(-x) for 1 - np.exp(-x), np.log1p(x) for np.log(1 + x), and "
-            "-np.expm1(a * np.log1p(-x)) for 1 - (1 - x)**a. Give an sf directly, not as 1 - cdf."
+            "-np.expm1(a * np.log1p(-x)) for 1 - (1 - x)**a. Give an sf directly, not as 1 - cdf, "
+            "and compute in double precision, not float32."
         )
 
 

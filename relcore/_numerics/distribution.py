@@ -53,6 +53,19 @@ def _frozen(value: Distribution) -> Distribution:
     return value() if whole and (own or is_table) else value
 
 
+def _in_double(value: Distribution) -> Distribution:
+    """Freeze again with any float32 parameter widened, or SciPy would round as it goes.
+
+    It would even disagree with itself about where the support ends.
+    """
+    given = parameters(value)
+    kinds = [np.asarray(x).dtype for x in given.values()]
+    if not any(kind in (np.float16, np.float32) for kind in kinds):
+        return value
+    args = [np.asarray(x, dtype=float) for x in value.args]
+    return value.dist(*args, **{key: np.asarray(x, dtype=float) for key, x in value.kwds.items()})
+
+
 def support(value: Distribution, name: str, example: str) -> Array:
     """Return the ends of the support, having checked that ``value`` has valid parameters."""
     if not is_distribution(value) or not hasattr(value, "support"):
@@ -92,7 +105,7 @@ def adapt(value: Distribution, name: str, fixed: bool = False, model: str = "") 
         raise TypeError(f"{name} must be one distribution, not several. {_one_at_a_time(model)}")
     if fixed and isinstance(value, Real | np.ndarray) and not np.asarray(value).ndim:
         return Fixed(_checks.number(name, value))
-    value = _frozen(value)
+    value = _in_double(_frozen(value))
     example = "stats.weibull_min(2, scale=10)"
     ends = support(value, name, example + (", or one number" if fixed else ""))
     if ends.ndim > 1:

@@ -59,6 +59,8 @@ _FAR_BEYOND = 1e6
 """This many times past the last usable age, what a formula returns is put down to overflow."""
 _ABSURD_AGE = 1e100
 """No formula is meant for an age this many times the middle one."""
+_ROUNDING_REMAINDER = 32
+"""A chance of exp(-32), about 1e-14, is what a few dozen roundings can leave of 0."""
 _END_IN_SIGHT = 1.5
 """An sf that rounds to 0 within this factor of the end of the support is taken to run to it."""
 
@@ -71,11 +73,13 @@ _LAST_STRETCH = 1e-3
 """The share of an age over which to look for a plunge: clear of rounding, yet only the very end."""
 _PLUNGE = 7
 """A chance that falls by exp(7), a thousandfold, in that stretch is running into an end."""
+_SLOW_PLUNGE = 2
+"""So is one that falls by exp(2) and is still large, as (end - t)**0.1 is at the last float."""
 _HIDDEN_SLIVER = 1e-3
 """Rounding can make a life seem to end this share of its age before a listed break."""
-_PROBE = 1e-7
+_PROBE = 1e-5
 """Over so little of u, any life is smooth, so what strays from a curve is rounding."""
-_LEAST_NOISE = _PROBE / 1000
+_LEAST_NOISE = 1e-10
 """Readings that stray further than this have lost digits."""
 
 # What is refused.
@@ -101,6 +105,7 @@ def _boundary(holds: Callable[[Array], NDArray[np.bool_]], start: float, end: fl
 
 def find_extent(life: Description) -> tuple[Description, Array, Array]:
     """Return the life with the ends of its support, the usable ages, and the readings there."""
+    life = _without_floor(life)
     for _ in range(4):  # a new end changes the axis, so read again until the ends settle
         t, values, middle = _scan(life)
         first, last = _finite_stretch(life, t, values, middle)
@@ -127,6 +132,24 @@ def find_extent(life: Description) -> tuple[Description, Array, Array]:
     usable = slice(first, last + 1)
     _check_readings(life, values[usable])
     return life, t[usable], values[usable]
+
+
+def _without_floor(life: Description) -> Description:
+    """Take a survival to be 0 where it has levelled off at a mere remainder of rounding.
+
+    A spline through a last point of 0 may give 7e-18 there, and so at every later age.
+    """
+    if life.kind != "cumulative" or life.upper < np.inf:
+        return life
+    level, later = life.log(np.exp(_COARSE[-2:]))
+    if level != later or not _ROUNDING_REMAINDER < np.exp(level) < UNDERFLOW:
+        return life
+
+    def log(t: Array) -> Array:
+        values = life.log(t)
+        return np.where(values >= level, np.inf, values)
+
+    return life._replace(log=log)
 
 
 def _check_readings(life: Description, values: Array) -> None:
@@ -233,13 +256,17 @@ def _examine_end(life: Description, inner: float, outer: float, middle: float) -
         return None
 
     inside, outside = _last_finite(life, inner, outer)
-    if not _plunges(life, inside, late):
+    fall = _last_fall(life, inside, late)
+    if not fall > _PLUNGE:
         chance = _log_chance_left(life, np.array([inside]), late)[0]
         nothing_left = chance < np.log(HARMLESS)
         rate_stops = life.kind == "rate" and late  # which ends no life
-        if nothing_left or rate_stops or _shows_rounding(life, inside, middle):
+        if nothing_left or rate_stops:
             return None
-        if _would_jump(life, chance):
+        slow_power = fall > _SLOW_PLUNGE
+        if not slow_power and _shows_rounding(life, inside, middle):
+            return None
+        if not slow_power and _would_jump(life, chance):
             has_no_value = np.isnan(life.log(np.array([outside]))[0])
             raise undefined(outside) if has_no_value else Jumps(outside)
     return _listed_end(life, inside, late) or float(outside)
@@ -267,13 +294,13 @@ def _would_jump(life: Description, log_chance: float) -> bool:
     return life.kind == "cumulative" and log_chance > np.log(ACCURACY)
 
 
-def _plunges(life: Description, end: float, late: bool) -> bool:
-    """Tell whether the chance that is left falls steeply to ``end``, and stays at 0 beyond it."""
+def _last_fall(life: Description, end: float, late: bool) -> float:
+    """Return how far the log of the chance left falls just before ``end``, or 0 if it returns."""
     outwards = _LAST_STRETCH if late else -_LAST_STRETCH
     ages = end * (1 + outwards * np.arange(-1, 9))
     before, at_end, *beyond = _log_chance_left(life, ages, late)
     returns = np.isfinite(beyond).any()  # noise plunges too, but comes back
-    return bool(before > at_end + _PLUNGE and not returns)
+    return 0.0 if returns else float(before - at_end)
 
 
 def _shows_rounding(life: Description, end: float, middle: float) -> bool:

@@ -19,7 +19,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relcore._arrays import ACCURACY, HARMLESS, HUGE, Array
+from relcore import _checks
+from relcore._arrays import HARMLESS, HUGE, TINY, Array
 from relcore._numerics.quadrature import Integrals, Integrands, gauss
 
 UNDERFLOW = 690.0
@@ -60,6 +61,8 @@ class Law(ABC):
     """The breaks between ``lower`` and ``upper``."""
     atoms: tuple[tuple[float, float], ...] = ()
     """Each time that has a probability of its own, with that probability."""
+    doubt = 0.0
+    """The error that rounding in the user's function may have left in the chance of survival."""
 
     @abstractmethod
     def logsf(self, t: ArrayLike) -> Array:
@@ -77,8 +80,8 @@ class Law(ABC):
     def sample(self, size: int, rng: np.random.Generator) -> Array:
         """Draw values."""
 
-    def extrapolation_error(self, t: ArrayLike) -> Array:
-        """Estimate the error of the cumulative hazard where it is extrapolated; elsewhere 0."""
+    def tail_error(self, t: ArrayLike) -> Array:
+        """Estimate the error of H where its late tail is noisy or extrapolated; elsewhere 0."""
         return np.zeros(np.shape(t))
 
     def cdf(self, t: ArrayLike) -> Array:
@@ -301,13 +304,14 @@ def integrate(
 def check_tail(life: Law, T: Array, what: str = "T") -> None:
     """Refuse a T so far in the tail that the cumulative hazard there is only a guess.
 
-    ``what`` is the name of T in the message.
+    If only a few of its digits are in doubt, warn. ``what`` is the name of T in the message.
     """
     T = T[life.upper > T]
     hazard = -life.logsf(T)
-    accurate = life.extrapolation_error(T) <= ACCURACY * hazard
-    if not (np.isfinite(hazard) & accurate).all():
-        raise ValueError(
-            f"{what} is beyond the ages at which the survival of life can be computed. Give the "
-            "life by its failure rate, with life_from(hazard=...), or keep to shorter times."
-        )
+    with np.errstate(all="ignore"):
+        doubt = np.where(np.isfinite(hazard), life.tail_error(T) / (hazard + TINY), np.inf)
+    _checks.judge(
+        doubt.max(initial=0),
+        f"{what} is beyond the ages at which the survival of life can be computed accurately. "
+        "Give the life by its failure rate, with life_from(hazard=...), or keep to shorter times.",
+    )

@@ -62,7 +62,8 @@ def life_from(
     0 is refused, with a remedy.
 
     Type a formula as it is printed. Rounding and overflow are passed over at ages where they cannot
-    change a result. Where they could, an error or a warning says how to write the function.
+    change a result. Where they leave a few digits in doubt, as single precision does, a warning
+    says how to write the function. Where they could move a result by over 1e-4, it is refused.
 
     If survival at age 0 is below 1, the life is that of the units alive then, and a warning says
     so. There is no warning for the ``sf`` of a SciPy distribution that reaches below zero, since
@@ -115,7 +116,7 @@ def life_from(
         try:
             log, start = _logarithm(name, function)
             law = tabulate(Description("rate" if name == "hazard" else "cumulative", log, ages))
-            law.check_mean()
+            law.check_digits()
         except Unusable as error:
             raise ValueError(f"{name} {error}{_remedy(name, error)}") from None
         _warn_of_changes(name, function, law, start)

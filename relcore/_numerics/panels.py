@@ -17,6 +17,8 @@ R. Pachón, R. B. Platte and L. N. Trefethen, "Piecewise-smooth chebfuns", *IMA 
 Analysis* 30 (2010), 898-916: piecewise Chebyshev series, with breaks that are found automatically.
 """
 
+from copy import copy
+
 import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
@@ -99,9 +101,28 @@ class Panels:
         """Each panel's last age."""
         return self.edges[1:]
 
+    @property
+    def noise_in_y(self) -> Array:
+        """How far the noise in each panel's readings moves y.
+
+        Beside a zero of a failure rate, the rate has few digits left. But it adds almost nothing to
+        H there, so its noise counts only in proportion to the slope of y.
+        """
+        if self.life.kind != "rate":
+            return self.noise
+        slope = np.exp(self.values - self.y).max(axis=1)
+        return np.asarray(self.noise * np.fmin(slope, 1.0))
+
     def within(self, start: float, stop: float) -> Mask:
         """Tell which panels lie between two edges."""
         return (self.left >= start) & (self.right <= stop)
+
+    def up_to(self, age: float) -> "Panels":
+        """Return a copy that ends at this age, with its last panel read again."""
+        other = copy(self)
+        other._move_edges(np.append(self.edges[self.edges < age], age))
+        other._update(new=other.right == age)
+        return other
 
     def split(self, chosen: Mask, first_edge: float) -> None:
         """Split the ``chosen`` panels, and drop any before ``first_edge``.
@@ -114,14 +135,18 @@ class Panels:
         steps = self.width[chosen, None] * np.arange(1, parts) / parts
         cuts = self.life.axis.advance(self.left[chosen, None], steps)
 
-        before = self.edges
-        self.edges = np.union1d(before[before >= first_edge], cuts)
-        parent = np.searchsorted(before, self.left, side="right") - 1
+        parent = self._move_edges(np.union1d(self.edges[self.edges >= first_edge], cuts))
+        self._update(new=chosen[parent])
+
+    def _move_edges(self, edges: Array) -> NDArray[np.intp]:
+        """Let each panel inherit from the old one that it starts in, and return those."""
+        parent = np.searchsorted(self.edges, edges[:-1], side="right") - 1
+        self.edges = edges
         self._first_width = self._first_width[parent]
         self.values = self.values[parent]
         self._areas = self._areas[parent]
         self.noise = self.noise[parent]
-        self._update(new=chosen[parent])
+        return parent
 
     def _update(self, new: Mask) -> None:
         """Read the ``new`` panels, and fit all: an integral carries a change to the others."""

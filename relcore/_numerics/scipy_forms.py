@@ -67,7 +67,7 @@ def continuous(source: Any, lower: float, upper: float, name: str) -> Law:
     else:
         raise failure
     _check_below(below, name)
-    law.check_mean()
+    law.check_digits()
 
     # SciPy's own draws are kept, unless they would be negative or need a search for each.
     if below <= HARMLESS and _defines(source, "rvs", "ppf"):

@@ -7,14 +7,14 @@ age.
 """
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from relcore import _checks
-from relcore._arrays import ACCURACY, HUGE, TINY, Array
+from relcore._arrays import ACCURACY, HUGE, MISLEADING, TINY, Array
 from relcore._numerics.description import Description, Rounded
 from relcore._numerics.extent import LEAST_JUMP
 from relcore._numerics.law import NEGLIGIBLE_HAZARD, Law
@@ -43,8 +43,6 @@ _SAME_POWER = 1e-9
 """One that is nearer than this is a constant rate, however sure its fit."""
 _GUESSED = 1e-3
 """An extrapolated H with a larger error than this is a mere guess."""
-_SIX_DIGITS = 1e-6
-"""The relative error in the mean that a guessed tail may cause."""
 
 # Peaks and fine detail.
 _BODY = -14, 2.6
@@ -59,21 +57,38 @@ _CROWDED = 6
 """More edges of the table than this between two quantiles show a feature that those would miss."""
 
 
+class Doubt(NamedTuple):
+    """The error that rounding in a life's function may leave in results, and where it is worst."""
+
+    error: float
+    age: float
+
+
 class Tabulated(Law):
     """A tabulated cumulative hazard, continued as a power of age beyond both ends of its table.
 
-    ``series`` is (y or its slope, panel, degree). ``mass`` is a density's integral, or 1.
+    ``series`` is (y or its slope, panel, degree). ``late_noise`` is the noise in y on each panel of
+    the late tail, and 0 on the others. ``mass`` is a density's integral, or 1.
     """
 
     source: Any = None
     """The SciPy distribution that draws the values, if they are not to be drawn from the table."""
+    doubtful_age = 0.0
+    """Where the ``doubt`` is greatest."""
 
     def __init__(
-        self, life: Description, edges: Array, series: Array, breaks: Array, mass: float
+        self,
+        life: Description,
+        edges: Array,
+        series: Array,
+        late_noise: Array,
+        breaks: Array,
+        mass: float,
     ) -> None:
         self._axis = life.axis
         self._edges = edges
         self._series = series
+        self._late_noise = late_noise
         self.mass = mass
         self.lower = life.axis.lower
         self.upper = life.upper
@@ -134,9 +149,13 @@ class Tabulated(Law):
                 "its own copy and gives the same results, but do not reuse its distributions."
             )
 
+    def _panel(self, t: Array) -> NDArray[np.intp]:
+        """Return the panel that holds each age, or the nearest one."""
+        return self._edges[1:-1].searchsorted(t, side="right")
+
     def _inside(self, t: Array, rows: int) -> Array:
         """Return y and, as a second row, its slope, at ages inside the table."""
-        panel = self._edges[1:-1].searchsorted(t, side="right")
+        panel = self._panel(t)
         u = self._axis.between(self._edges[panel], t)
         x = 2 * u / self._widths[panel] - 1
         return series_at(self._series[:rows], panel, np.minimum(x, 1.0))
@@ -200,30 +219,32 @@ class Tabulated(Law):
         alive = np.exp(-H)
         return np.asarray(np.where(alive > 0, rate, 0.0) * alive)
 
-    def extrapolation_error(self, t: ArrayLike) -> Array:
-        """Estimate the error of the cumulative hazard beyond the table."""
+    def tail_error(self, t: ArrayLike) -> Array:
+        """Estimate the error of the cumulative hazard: from noise, or beyond the table."""
         t = np.asarray(t, dtype=float)
-        late = (t > self._edges[-1]) & (t < self.upper)
         error = np.zeros(t.shape)
+        if self._late_noise.any():
+            H = np.minimum(-self.logsf(t), self._last)
+            error += H * self._late_noise[self._panel(t)]
+        late = (t > self._edges[-1]) & (t < self.upper)
         with np.errstate(all="ignore"):
             used, other = (self._late(t[late], fit)[0] for fit in (0, 1))
-            error[late] = 2 * np.abs(used - other)
+            error[late] += 2 * np.abs(used - other)
         return np.nan_to_num(error, nan=HUGE, posinf=HUGE)
 
-    def check_mean(self) -> None:
-        """Refuse a life whose mean depends on a tail that could only be guessed.
-
-        If the guess leaves the mean six digits, though perhaps not eight, only warn.
-        """
-        t = self.edges
-        error = np.minimum(self.extrapolation_error(t), 1.0)
+    def check_digits(self) -> None:
+        """Warn if noise or a guessed tail leaves a few digits in doubt, and refuse worse."""
+        t = self.edges[self.edges > self._edges[-1]]
+        error = np.minimum(self.tail_error(t), 1.0)
         # Each edge stands for a stretch about as long as its age, with this error in survival.
         stretch = np.minimum(t, self.upper - t)
-        doubt = (stretch * self.sf(t) * error).sum()
-        if doubt > _SIX_DIGITS * self.mean:
-            raise Rounded(self._edges[-1])
-        if doubt > ACCURACY * self.mean:
-            _checks.warn(f"The mean may have only six digits: the life {Rounded(self._edges[-1])}")
+        in_mean = (stretch * self.sf(t) * error).sum() / self.mean
+        doubt = max(Doubt(self.doubt, self.doubtful_age), Doubt(in_mean, self._edges[-1]))
+        if doubt.error > MISLEADING:
+            raise Rounded(doubt.age)
+        if doubt.error > ACCURACY:
+            digits = _checks.digits_left(doubt.error)
+            _checks.warn(f"Results may have only {digits} digits: the life {Rounded(doubt.age)}")
 
     def _invert(self, y: Array, corrections: int) -> Array:
         """Solve for y by the secant method, from the step of the table that holds it."""
@@ -319,12 +340,13 @@ class Tabulated(Law):
         """The usual edges, and those of the table wherever it found finer detail."""
         edges = super().edges
         # Stop where the tail is only guessed at, and adds nothing to speak of to the mean.
-        guessed = (self.extrapolation_error(edges) > _GUESSED) & (edges > 0)
+        guessed = (self.tail_error(edges) > _GUESSED) & (edges > 0)
         negligible = self._log_weight(edges) < -NEGLIGIBLE_HAZARD
         last = np.append(guessed & negligible, True).argmax()
         edges = np.union1d(edges[: last + 1], self.breaks)
 
-        low, high = self._quantiles[0], self._quantiles[-1]
+        # Minimal repairs reach past the last quantile, so follow the detail as far as any edge.
+        low, high = self._quantiles[0], edges[-1]
         body = self._edges[(self._edges > low) & (self._edges < high)]
         panel = np.searchsorted(edges, body)
         crowded = np.bincount(panel)[panel] > _CROWDED

@@ -3,15 +3,16 @@
 `extent` gives the ages to cover, and `panels` fits a series on each stretch of them. Rough panels
 are split until all fit. Splitting crowds round any break, which is how unlisted breaks are found.
 
-Noise from rounding is judged by how far it moves the chance of survival. Harmless noise is allowed
-for, the table ends where few digits are left, and the rest is refused.
+Noise from rounding is judged by how far it moves the chance of survival. A tail ends where few
+digits are left, and is continued as a power of age. Noise elsewhere is allowed for, and the table
+records the doubt that it leaves. If that would mislead, the life is refused.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from relcore._arrays import ACCURACY, HARMLESS, HUGE, Array
+from relcore._arrays import ACCURACY, EPS, HARMLESS, HUGE, MISLEADING, Array
 from relcore._numerics import extent
 from relcore._numerics.description import (
     Description,
@@ -23,10 +24,10 @@ from relcore._numerics.description import (
 )
 from relcore._numerics.law import NEGLIGIBLE_HAZARD
 from relcore._numerics.panels import LOOSEST, LOST_IN_SUM, NARROWEST, SIZE, Mask, Panels
-from relcore._numerics.tabulated import Tabulated
+from relcore._numerics.tabulated import Doubt, Tabulated
 
-MAX_PANELS = 8_000
-"""A function that needs more is refused. A smooth life needs a few dozen."""
+MAX_PANELS = 16_000
+"""A function that needs more is refused. A smooth life needs dozens, and an unlisted break 20."""
 _AT_LEFT_EDGE = (-1.0) ** np.arange(SIZE)
 """The Chebyshev polynomials at a panel's left edge. At its right edge, all are 1."""
 
@@ -39,14 +40,24 @@ _PANELS_IN_BODY, _PANELS_IN_TAIL = 1.3, 0.4
 """The first panels for each unit of that arcsinh. Tails are straighter, and need fewer."""
 
 # Where the table ends.
-_MOST_NOISE = 1e-6
-"""Readings that rounding has left with fewer than six digits are worse than a continued tail."""
-_FAR_TAIL = 1e-10
-"""A panel is far out if an error in its y moves the survival by less than this share of it."""
-_MOST_EARLY_ROUGH = 40
-"""An early tail with more rough panels than this far out is not worth following."""
-_MOST_LATE_ROUGH = 400
-"""A late one may have more, since minimal repairs reach it."""
+_TAIL_NOISE = 1e-6
+"""Readings with fewer than six digits are worse than a continued tail, if that tail is harmless."""
+_MOST_NOISE = 1e-5
+"""With fewer than five they are of no use anywhere: noise much above this cannot be measured."""
+_BODY = 0.1
+"""A panel is in the body if an error in its y moves the survival by over this share of it."""
+_EARLY_TAIL, _MOST_EARLY_ROUGH = 1e-10, 40
+"""Below this H, a tail with more rough panels than this is not worth following."""
+_LATE_TAILS, _MOST_LATE_ROUGH = (150, 26), 400
+"""Likewise above each of these H. Minimal repairs reach far, so give up the furthest part first."""
+_NOISE_SPREADS = 10
+"""Noise leaves steps at the edges, and errors in the slope, about this many times its size."""
+_ROUNDED_AWAY = 110
+"""A survival that stops before this H has rounded to 0: at 37 as 1 - cdf, or at 104 as float32."""
+_ROUNDING_STEPS = 4
+"""Such a survival is right to within this many times its last value."""
+_TAIL_MAGNIFIES = 100
+"""Continuing a tail to twice its last H magnifies the noise in it up to this many times."""
 
 # Finding breaks.
 _BREAK_SHRINKAGE = 2e4
@@ -59,6 +70,8 @@ _SLOPE_JUMP, _LEAST_SLOPE_JUMP = 0.01, 1e-6
 # Refusing a table.
 _ANY_AGE = np.sqrt(HUGE)
 """A function that can be read at this age has not overflowed, and could be read at any."""
+_SAME_MOMENT = 1e-6
+"""Neighbouring floats further apart in u than this are beside an end, where a life may be steep."""
 _FLAT_START = 1e-4
 """The chance before the table is an atom if y starts with less slope than this."""
 _FLAT_END = 1e-2
@@ -80,7 +93,9 @@ def tabulate(life: Description) -> Tabulated:
     panels = Panels(life, edges)
     span = _refine(panels, whole)
     _check_table(panels, span, whole)
-    return _table(panels, span)
+    table = _without_noisy_tail(panels, span) or _table(panels, span)
+    table.doubt, table.doubtful_age = _doubt(panels, span, whole)
+    return table
 
 
 def _first_edges(life: Description, t: Array, values: Array) -> tuple[Array, Span]:
@@ -149,28 +164,99 @@ def _effect(panels: Panels) -> Array:
 
 
 def _check_noise(panels: Panels) -> None:
-    """Refuse noise that moves the chance of survival."""
-    harmful = np.minimum(panels.noise, _MOST_NOISE) * _effect(panels) > HARMLESS
-    if harmful.any():
-        raise extent.steps(panels.life) or Rounded(panels.right[harmful][-1])
+    """Refuse a life whose body is lost in noise."""
+    lost = (panels.noise_in_y > _MOST_NOISE) & (_effect(panels) > _BODY)
+    if lost.any():
+        raise extent.steps(panels.life) or Rounded(panels.right[lost][-1])
 
 
 def _cut_tails(panels: Panels, span: Span) -> Span:
     """End each tail where it has few digits left, or is far out and too busy to follow."""
+    noise = panels.noise_in_y
+    harmless = _TAIL_NOISE * _effect(panels) < HARMLESS
+    lost = noise > np.where(harmless, _TAIL_NOISE, _MOST_NOISE)
+
+    H = np.exp(panels.y[:, SIZE // 2])
+    rough = panels.rough & panels.within(*span)
+    busy = rough & ((H < _EARLY_TAIL) | _before_noise(panels, span))
+    if busy.sum() > _MOST_EARLY_ROUGH:
+        lost |= busy
+    for level in _LATE_TAILS:
+        busy = rough & ~lost & (level < H)
+        if busy.sum() > _MOST_LATE_ROUGH:
+            lost |= busy
+
     late = panels.y[:, 0] > 0
-    early = ~late
-    lost = panels.noise > _MOST_NOISE
-    # Before the noise, rounding has turned into a flight of steps.
-    noisy_from = panels.left[early & (panels.noise > 0)].max(initial=0)
-    far = (_effect(panels) < _FAR_TAIL) | (panels.right <= noisy_from)
-    busy = far & panels.rough & panels.within(*span)
-    if (busy & early).sum() > _MOST_EARLY_ROUGH:
-        lost |= busy & early
-    if (busy & late).sum() > _MOST_LATE_ROUGH:
-        lost |= busy & late
-    start = panels.right[lost & early].max(initial=span.start)
+    start = panels.right[lost & ~late].max(initial=span.start)
     stop = panels.left[lost & late].min(initial=span.stop)
     return Span(start, stop)
+
+
+def _before_noise(panels: Panels, span: Span) -> Mask:
+    """Tell which panels come before an early stretch of noise.
+
+    There, rounding has become a flight of steps, each too long to be measured as noise.
+    """
+    early = panels.y[:, 0] < 0
+    noisy = early & panels.within(*span) & (panels.noise_in_y > HARMLESS)
+    first_noise = panels.left[noisy][0] if noisy.any() else 0.0
+    return panels.right <= first_noise
+
+
+def _without_noisy_tail(panels: Panels, span: Span) -> Tabulated | None:
+    """Return a table that stops at half the last H, if its continued tail fits the rest.
+
+    A survival such as 1 - cdf moves in steps the size of its last value, so it has ever fewer
+    digits. A power fitted at the end of the table inherits that noise, and one fitted earlier does
+    not. The earlier one is better, provided that the later readings show no departure from it.
+    """
+    life, last_hazard = panels.life, np.exp(panels.y[-1, -1])
+    stops_short = life.kind == "cumulative" and life.axis.upper == np.inf
+    noisy = panels.noise[panels.y[:, 0] > 0].any()
+    if not (stops_short and noisy and last_hazard < _ROUNDED_AWAY):
+        return None
+
+    kept = panels.within(*span)
+    t, H = panels.t[kept].ravel(), np.exp(panels.y[kept]).ravel()
+    later = H[-1] / 2 < H
+    shorter = Span(span.start, t[later][0])
+    sound = panels.up_to(shorter.stop)
+    if _refine(sound, shorter) != shorter or (sound.rough & sound.within(*shorter)).any():
+        return None
+    table = _table(sound, shorter)
+
+    t, H = t[later], H[later]
+    alive = np.exp(-H)
+    error_in_y = HARMLESS + _TAIL_MAGNIFIES * sound.noise[-1]
+    step = min(np.exp(-last_hazard), EPS)
+    allowed = _ROUNDING_STEPS * step + error_in_y * H * alive
+    no_later_break = not (life.breaks > shorter.stop).any()
+    fits = (np.abs(table.sf(t) - alive) <= allowed).all()
+    return table if fits and no_later_break else None
+
+
+def _doubt(panels: Panels, span: Span, whole: Span) -> Doubt:
+    """Return the most by which noise, or a start that is lost in it, may move the survival."""
+    kept = panels.within(*span)
+    errors = _NOISE_SPREADS * (panels.noise_in_y * _effect(panels))[kept]
+    doubt = Doubt(errors.max(), panels.right[kept][errors.argmax()])
+    if span.start > whole.start:
+        doubt = max(doubt, Doubt(_error_at_start(panels, kept), span.start))
+    if doubt.error > ACCURACY and (jump := extent.steps(panels.life)):
+        raise jump
+    if doubt.error > MISLEADING:
+        raise Rounded(doubt.age)
+    return doubt
+
+
+def _error_at_start(panels: Panels, kept: Mask) -> float:
+    """Estimate the error of continuing H as a power of age, by how well it keeps to one."""
+    t, H = panels.t[kept].ravel(), np.exp(panels.y[kept]).ravel()
+    later = [int(np.argmax(factor * H[0] < H)) for factor in (3, 9)]
+    powers = np.log(H[later] / H[0]) / panels.life.axis.between(t[0], t[later])
+    error = float(np.nan_to_num(H[0] * np.ptp(powers) / powers[0], nan=H[0]))
+    # The integral of a rate carries that error on to every later age, so it counts for more.
+    return 3 * error if panels.life.kind == "rate" else error
 
 
 def _table(panels: Panels, span: Span) -> Tabulated:
@@ -186,7 +272,8 @@ def _table(panels: Panels, span: Span) -> Tabulated:
             _breaks_at_edges(edges, shrinkage, panels.slopes[kept]),
         ]
     )
-    return Tabulated(life, edges, series, np.unique(breaks), panels.mass)
+    late_noise = np.where(panels.y[:, 0] > 0, panels.noise_in_y, 0.0)[kept]
+    return Tabulated(life, edges, series, late_noise, np.unique(breaks), panels.mass)
 
 
 def _breaks_inside_panels(life: Description, edges: Array, shrinkage: Array) -> Array:
@@ -228,8 +315,6 @@ def _check_table(panels: Panels, span: Span, whole: Span) -> None:
     life, kept = panels.life, panels.within(*span)
     _check_fit(panels, kept)
     t, H = panels.t[kept].ravel(), np.exp(panels.y[kept]).ravel()
-    if span.start > whole.start:
-        _check_start(life, t, H)
     survivors = not np.exp(-H[-1]) < ACCURACY and span.stop >= whole.stop
     if life.axis.upper == np.inf:
         _check_finished(t, H, survivors)
@@ -241,7 +326,7 @@ def _check_table(panels: Panels, span: Span, whole: Span) -> None:
         raise Jumps(life.axis.lower)
     if survivors and slopes[-1].sum() * H[-1] < _FLAT_END:
         raise Jumps(life.axis.upper)
-    extent.check_never_rises(t, H, _MOST_NOISE)
+    extent.check_never_rises(t, H, _TAIL_NOISE)
 
 
 def _check_fit(panels: Panels, kept: Mask) -> None:
@@ -255,15 +340,6 @@ def _check_fit(panels: Panels, kept: Mask) -> None:
             f"is too irregular to integrate accurately, near age {panels.left[rough][0]:.6g}; "
             "it must be smooth, to ten digits, between its breaks. If it has many, list them."
         )
-
-
-def _check_start(life: Description, t: Array, H: Array) -> None:
-    """Refuse a start that is lost to rounding, unless H keeps to the power that continues it."""
-    first = H[0]
-    later = [int(np.argmax(factor * first < H)) for factor in (3, 9)]
-    powers = np.log(H[later] / first) / life.axis.between(t[0], t[later])
-    if first * np.ptp(powers) > ACCURACY / 3 * powers[0]:
-        raise Rounded(t[0])
 
 
 def _check_finished(t: Array, H: Array, survivors: bool) -> None:
@@ -283,6 +359,7 @@ def _check_finished(t: Array, H: Array, survivors: bool) -> None:
 def _check_continuous(life: Description, t: Array, H: Array) -> None:
     """Refuse a survival that drops between two nodes which no split can part."""
     at_once = np.diff(t) < NARROWEST * t[1:]
+    at_once &= life.axis.between(t[:-1], t[1:]) < _SAME_MOMENT
     drops = -np.diff(np.exp(-H)) > extent.LEAST_JUMP
     jumps = at_once & drops
     if jumps.any():

@@ -227,6 +227,7 @@ def solve(
     edges = np.zeros(MAX_STEPS + 1)
     series = np.zeros((len(kernel.leak), MAX_STEPS, SIZE))
     at_nodes = vandermonde(_POINTS, SIZE).T
+    in_laws = max(law.doubt for law in kernel.laws)
     count, step = 0, min(kernel.cycle / 8, horizon)
     for tried in range(1, MAX_STEPS + 1):
         # Choose the next panel, and solve on it.
@@ -241,10 +242,11 @@ def solve(
         series[:, count] = _Collocation(kernel, forcing, trial).solve()
         values = series[:, count] @ at_nodes
 
-        # Compare its error with what is allowed. That includes what rounding must cause: first
-        # that of the times, and then that of the many renewals in a wide panel.
+        # Compare its error with what is allowed. That includes what rounding must cause: that
+        # in the laws, that of the times, and that of the many renewals in a wide panel.
         width = end - start
         allowed = tolerance * np.abs(values).min() if relative else tolerance
+        allowed += in_laws
         allowed += quadrature.ROUNDING_NOISE * np.ptp(values, axis=1).max() * end / width
         allowed += quadrature.ROUNDING_NOISE * np.abs(values).max() * width / kernel.cycle
         room = float((allowed + TINY) / (misfit(series[:, count]).max() + TINY))

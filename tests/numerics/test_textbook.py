@@ -1,4 +1,4 @@
-"""A life typed as a textbook prints it is right, unless rounding matters: then it is refused."""
+"""A life typed as a textbook prints it is right, or is warned of or refused for its rounding."""
 
 import numpy as np
 import pytest
@@ -58,30 +58,45 @@ def test_rounding_near_age_zero_is_harmless(H, mean):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_rounding_that_matters_is_named_in_each_form(form):
-    with pytest.raises(ValueError, match=f"^{form} .*{ROUNDING}"):
-        rc.life_from(**{form: typed("exponentiated_weibull", form, {"a": 0.2, "b": 3}, 10)})
+    """Near age 0 the rounding becomes a flight of steps, which must not be taken for jumps."""
+    family = "exponentiated_weibull", {"a": 0.2, "b": 3}
+    with pytest.warns(UserWarning, match=f"digits.*{ROUNDING}"):
+        life = rc.life_from(**{form: typed(family[0], form, family[1], 10)})
+    assert life.mean() == pytest.approx(10 * Exact(*family).lived([1])[-1], rel=1e-4)
 
 
 @pytest.mark.parametrize(
     ("printed", "mended", "mean"),
     [
         (
-            lambda t: 1 - (1 - np.exp(-((t / 10) ** 3))) ** 0.2,
-            lambda t: 1 - (-np.expm1(-((t / 10) ** 3))) ** 0.2,
-            10 * Exact("exponentiated_weibull", {"a": 0.2, "b": 3}).lived([1])[-1],
+            lambda t: 1 - (1 - np.exp(-((t / 10) ** 3))) ** 0.05,
+            lambda t: 1 - (-np.expm1(-((t / 10) ** 3))) ** 0.05,
+            10 * Exact("exponentiated_weibull", {"a": 0.05, "b": 3}).lived([1])[-1],
         ),
         (
-            lambda t: 1 - np.exp(-(t**-1.2)),
-            lambda t: -np.expm1(-(t**-1.2)),
-            special.gamma(1 - 1 / 1.2),
+            lambda t: 1 - np.exp(-(t**-1.1)),
+            lambda t: -np.expm1(-(t**-1.1)),
+            special.gamma(1 - 1 / 1.1),
         ),
-        (lambda t: (1 + t / 1e9) ** -1e9, lambda t: np.exp(-1e9 * np.log1p(t / 1e9)), 1),
     ],
 )
 def test_the_remedy_for_rounding(printed, mended, mean):
     with pytest.raises(ValueError, match=ROUNDING):
         rc.life_from(sf=printed)
     assert rc.life_from(sf=mended).mean() == pytest.approx(mean, rel=1e-8)
+
+
+def test_the_remedy_for_a_warning_of_rounding():
+    with pytest.warns(UserWarning, match=f"six digits.*{ROUNDING}"):
+        assert rc.life_from(sf=lambda t: (1 + t / 1e9) ** -1e9).mean() == pytest.approx(1, rel=1e-6)
+    mended = rc.life_from(sf=lambda t: np.exp(-1e9 * np.log1p(t / 1e9)))
+    assert mended.mean() == pytest.approx(1, rel=1e-8)
+
+
+def test_the_integral_of_a_rate_sums_none_of_its_early_noise():
+    """With the noise summed, this mean is off by 6e-9."""
+    rate = typed("exponentiated_exponential", "hazard", {"a": 0.5})
+    assert rc.life_from(hazard=rate).mean() == pytest.approx(2 - 2 * np.log(2), rel=1e-9)
 
 
 def test_a_rate_that_overflows_to_zero_has_no_break_there():
