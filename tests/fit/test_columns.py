@@ -111,6 +111,7 @@ def test_unused_ages_draw_a_caution(role, heading):
         ("qty", [1, 2, 3, 4, 5]),
         ("n", [100, 200, 300, 4000, 2500]),
         ("other", [1, 1, 1, 40, 40]),
+        ("other", [2, 2, 2, 40, 40]),
         ("other", [5] * 5),
         ("other", ["", 2, "", 40, 25]),
         ("other", ["1 off", "2 off", "3 off", "40 off", "25 off"]),
@@ -163,12 +164,27 @@ def test_a_second_status_that_denies_a_failure_names_its_row(heading, cells):
         ("entered by", ["AB", "AB", "CD", "AB", "CD"]),
         ("qty", [1] * 5),
         ("No.", [1, 2, 3, 4, 5]),
+        ("Number", [45026, 45051, 45100, 45230, 45231]),
         ("spares", [120, 15, 480, 95, 310]),
         ("cycle count", [12, 15, 12, 3, 9]),
     ],
 )
 def test_other_columns_draw_none(heading, cells, status):
     assert read({"time": COUNTED["time"], heading: cells} | status).cautions == ()
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [("shift", ["PM", "AM", "PM", "AM", "AM"]), ("comment", ["planned late", "", "", "", "ok"])],
+)
+def test_a_remark_does_not_contradict_a_status(heading, cells):
+    assert read(COUNTED | {heading: cells}).cautions == ()
+
+
+@pytest.mark.parametrize(("word", "cautions"), [("Closed", 0), ("Planned", 1)])
+def test_a_status_that_only_says_which_orders_are_open_is_not_needed(word, cautions):
+    rows = f"fitted,removed,status / 2020-01-01,2020-02-01,{word} / 2020-02-01,,Open"
+    assert len(read(rows, "dates", closed="2020-03-01").cautions) == cautions
 
 
 def test_work_orders_with_their_reason_or_quantity_unused():

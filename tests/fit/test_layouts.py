@@ -91,15 +91,16 @@ def test_an_impossible_row_is_refused_by_its_line_and_heading(layout, changes, f
     ("layout", "changes", "doubt"),
     [
         ("dates", {"Done": "2023-03-01"}, "'done' holds '2023-03-01', but asset P-. was filled"),
-        ("repair log", {"Days": 1}, "(?s)'days' holds '1'.*'times between repairs'"),
+        ("repair log", {"Days": 1}, "'days' holds '1'.*'times between repairs'"),
         (METER, {"Asset": ""}, "'asset' is blank"),
+        (DATED, {"Asset": "p 0"}, "asset p 0 is much like asset P-0"),
     ],
 )
 def test_a_doubtful_row_is_kept_and_named(layout, changes, doubt):
     sheet, form, name = spoilt(layout, changes)
     records = read(sheet, **form)
     assert records.rows == len(sheet)
-    assert re.search(name + doubt.replace("(?s)", ""), "\n".join(records.cautions), re.S)
+    assert re.search(name + doubt, "\n".join(records.cautions), re.S)
 
 
 def test_work_orders():
@@ -235,6 +236,19 @@ def test_a_dated_log_runs_to_the_close_unless_its_last_row_ends_it(rows, watched
     records = read(rows, "repair log", meaning=meaning, closed="2020-01-11")
     assert fitted(records, shape=2)[1] == pytest.approx(watched)
     assert bool(records.cautions) == doubted
+
+
+def test_a_dated_log_may_have_rows_that_only_give_a_start():
+    rows = "machine,fitted,time / A,2020-01-01, / A,,2020-01-05"
+    assert fitted(read(rows, "repair log"), shape=2)[1] == pytest.approx(4)
+    never_failed = rows + " / B,2020-01-03,"
+    with pytest.raises(ValueError, match=r"(?s)Line 4 .*still running.*closed = "):
+        read(never_failed, "repair log")
+    records = read(never_failed, "repair log", closed="2020-01-11")
+    assert fitted(records, shape=2)[1] == pytest.approx(np.hypot(10, 8))
+    assert records.cautions == ()
+    (caution,) = read(rows.replace("A,,", "A,2020-01-01,"), "repair log").cautions
+    assert caution.startswith("Line 2 (machine 'A'): 'time' is blank")
 
 
 @pytest.mark.parametrize(

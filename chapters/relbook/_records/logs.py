@@ -49,7 +49,7 @@ def read_gaps(sheet: Sheet, form: Form) -> pd.DataFrame:
     gap = sheet.numbers("time", f"Every later age depends on this gap. {NO_RECORD}")
     failed = status.read(sheet, form.meaning).failed
     places = machines.read(sheet)
-    age = pd.Series(gap).groupby(places.number).cumsum().to_numpy(dtype=float)
+    age = np.asarray(pd.Series(gap).groupby(places.number).cumsum(), dtype=np.float64)
     sheet.assumed.append("The gaps run oldest first, from when each machine was new.")
 
     before, _ = places.neighbours()
@@ -63,7 +63,7 @@ def read_gaps(sheet: Sheet, form: Form) -> pd.DataFrame:
 
 
 def _read_dated(sheet: Sheet, form: Form, places: Machines) -> pd.DataFrame:
-    """Count ages from each machine's start. A row with no date and no status is only a start."""
+    """Count ages from each machine's start."""
     dated_entry = sheet.has("entry") and lives.holds_dates(sheet, "entry")
     roles = ["time", "fitted", "entry"] if dated_entry else ["time", "fitted"]
     day, fitted, *entered = dates.read(sheet, roles, form.date_format)
@@ -72,12 +72,7 @@ def _read_dated(sheet: Sheet, form: Form, places: Machines) -> pd.DataFrame:
 
     undated = np.isnan(day)
     said = status.read(sheet, form.meaning, running=undated)
-    no_date = f"{sheet.heading('time')} is blank"
-    sheet.refuse(undated & said.failed, f"the machine failed, but {no_date}", "Give the date.")
-    if status.role_of(sheet) is None:
-        sheet.doubt(
-            undated, no_date, "It is not counted as a failure. If it is one, give its date."
-        )
+    only_a_start = _check_undated(sheet, form, places, undated, said)
     sheet.refuse(
         day < start,
         lambda i: f"{sheet.holds('time')(i)}, but it was new on {dates.in_words(start[i])}",
@@ -85,22 +80,48 @@ def _read_dated(sheet: Sheet, form: Form, places: Machines) -> pd.DataFrame:
     )
     form.refuse_after_close(sheet, "time", day)
     form.refuse_after_close(sheet, "fitted", fitted)
-    if np.isnan(form.closed):
-        remedy = "Give the day on which the records closed, as in closed = '2024-01-31'."
-        sheet.refuse(undated, f"{no_date}, so the machine is still running", remedy)
 
     if dated_entry:
         entry = form.in_unit(np.fmax(places.least(entered[0]) - start, 0))
     else:
         entry = _entry_ages(sheet, places)
     day = np.where(undated, np.maximum(form.closed, start), day)
-    age = form.in_unit(day - start)
+    day = np.where(only_a_start, start, day)
+    age = np.where(only_a_start, entry, form.in_unit(day - start))
     if np.isnan(form.closed):
         return _spells(sheet, places, age, said.failed, entry)
     age_at_close = form.in_unit(form.closed - start)
     watched_on = _watched_to_the_close(sheet, form, places, day, said)
     until = np.where(watched_on, age_at_close, np.nan)
     return _spells(sheet, places, age, said.failed, entry, until)
+
+
+def _check_undated(
+    sheet: Sheet, form: Form, places: Machines, undated: Mask, said: status.Status
+) -> Mask:
+    """Mark the undated rows that only give a start, above a machine's other rows.
+
+    Any other undated row says that its machine was still running at the close.
+    """
+    before, after = places.neighbours()
+    first = before == NONE
+    only_a_start: Mask = undated & first & (after != NONE) & (said.words == status.BLANK)
+
+    no_date = f"{sheet.heading('time')} is blank"
+    sheet.refuse(undated & said.failed, f"the machine failed, but {no_date}", "Give the date.")
+    if np.isnan(form.closed):
+        sheet.refuse(
+            undated & ~only_a_start,
+            f"{no_date}, so the machine is still running",
+            "Give the day on which the records closed, as in closed = '2024-01-31'. If the row is "
+            "a failure, give its date.",
+        )
+    if status.role_of(sheet) is None:
+        remedy = "It is not counted as a failure. If it is one, give its date."
+        # If the start is repeated on every row, a first row has no need to give it alone.
+        repeats_start = ~sheet.blank("fitted")[after] & (after != NONE)
+        sheet.doubt(undated & (~first | repeats_start), no_date, remedy)
+    return only_a_start
 
 
 def _start(sheet: Sheet, places: Machines, fitted: Array) -> Array:
@@ -188,8 +209,6 @@ def _spells(
         )
     if (~last & ~failed & (age > 0)).any():
         sheet.assumed.append("A row that is no failure leaves its machine as old as it was.")
-    if not sheet.has("machine"):
-        sheet.assumed.append("All the rows are of one machine.")
     return pd.concat(parts).sort_index(kind="stable")
 
 

@@ -1,5 +1,6 @@
 """Group the rows by machine, and find each row's neighbours on its machine."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,17 +53,38 @@ def at(values: Array, places: Places, otherwise: Array | float = np.nan) -> Arra
 def read(sheet: Sheet) -> Machines:
     """Return the machines. With no column for them, all the rows are of one."""
     if not sheet.has("machine"):
+        sheet.assumed.append("All the rows are of one machine.")
         names = np.full(len(sheet), "the machine", dtype=object)
         return Machines(np.zeros(len(sheet), dtype=np.intp), names)
     parts = [f"{heading} " + _filled_down(sheet, heading) for heading in sheet.roles["machine"]]
     names = np.array([", ".join(row) for row in zip(*parts, strict=True)], dtype=object)
-    return named(names)
+    found = named(names)
+    sheet.assumed.append(f"Each name is one machine, which makes {len(found)}.")
+    _doubt_spellings(sheet, found)
+    return found
 
 
 def named(names: NDArray[np.object_]) -> Machines:
     """Return the machines that have these names, in any letter case."""
     keys = np.array(list(cells.each(names, _key)), dtype=object)
     return Machines(pd.factorize(keys)[0], names)
+
+
+def _doubt_spellings(sheet: Sheet, found: Machines) -> None:
+    """Name the rows whose machine differs from an earlier one only as P101 does from P-101."""
+    bare = np.array(list(cells.each(found.names, _letters_and_digits)), dtype=object)
+    _, firsts, group = np.unique(named(bare).number, return_index=True, return_inverse=True)
+    earlier = firsts[group]
+    sheet.doubt(
+        found.number != found.number[earlier],
+        lambda i: f"{found.names[i]} is much like {found.names[earlier[i]]}",
+        "They are taken for two machines. If they are one, spell them alike.",
+    )
+
+
+def _letters_and_digits(name: str) -> str:
+    """Drop the marks in a name, but not between digits, since 1-11 is not 11-1."""
+    return re.sub(r"(?<!\d)[\W_]+|[\W_]+(?!\d)", "", name)
 
 
 def _key(name: str) -> str:

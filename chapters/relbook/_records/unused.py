@@ -24,9 +24,10 @@ def _any_of(words: str) -> re.Pattern[str]:
 
 _COUNT = _any_of(
     r"count qty quantity quantities freq frequency multiplicity pcs piece anzahl menge aantal "
-    r"cantidad quantité (number|num|no|nr)\W+of ^(n|number|num|no|nr|units)\W+\w+ "
-    r"^(failures|repairs|events)$"
+    r"cantidad quantité (number|num|no|nr)\W+of ^(failures|repairs|events)$"
 )
+# These may head counts, or the numbers by which rows are known.
+_NUMBER = re.compile(r"^(n|number|num|no|nr|units)\b|^weight$")
 _OF_USAGE = _any_of("hour day week month year cycle start")  # A count of these is an age.
 _STATUS = _any_of(
     r"status state reason cause outcome result event fail\w* \w*cens\w* susp\w* running"
@@ -52,6 +53,7 @@ _AGES = {
 }
 _WHOLE = re.compile(r"x?(\d{1,9})( ?(x|off|pcs|units?|ea))?")  # 40, or "40 off"
 _SMALL_COUNT = 20  # A quarter of counts are nearly always this small, and costs or codes are not.
+_LABEL_DIGITS = 4  # An order number has at least so many, unless the orders are numbered in a run.
 _FEW_WORDS = 8  # A status has no more different words than this.
 
 
@@ -60,17 +62,16 @@ def check(sheet: Sheet, lives: pd.DataFrame, roles: Collection[str], grouped: bo
 
     ``grouped`` is true of a layout whose rows often stand for several units or failures.
     """
-    failed = lives["failed"].groupby(level=0).max().reindex(sheet.written.index) == 1
+    by_line = lives["failed"].groupby(level=0).max()
+    failed = by_line.reindex(sheet.written.index).to_numpy() == 1
     has_status = status.role_of(sheet) is not None
     for heading in sheet.unused():
         title = heading.replace("_", " ")
         words = status.words_in(sheet.written[heading].to_numpy())
-        if (words == status.BLANK).all():
+        if (words == status.BLANK).all() or _repeats_status(words, failed):
             continue
-        if has_status and _repeats_status(words, failed.to_numpy()):
-            continue
-        if has_status:
-            _doubt_failures(sheet, heading, words, failed.to_numpy())
+        if has_status and not _is_harmless(title) and len(set(words)) > 1:
+            _doubt_failures(sheet, heading, words, failed)
 
         possible = {
             "count": _may_be_counts(title, words, grouped),
@@ -104,28 +105,39 @@ def _is_harmless(title: str) -> bool:
 
 
 def _repeats_status(words: Words, failed: NDArray[np.bool_]) -> bool:
-    """Say whether a column has one word for all the failures, and another for all the rest."""
+    """Say whether a column only repeats which rows failed, as "closed" and "open" may."""
     of_failures, of_others = set(words[failed]), set(words[~failed])
-    flags = of_failures | of_others <= {"0", "1", "true", "false"}
-    return flags and len(of_failures) == len(of_others) == 1 and of_failures != of_others
+    if len(of_failures) != 1 or len(of_others) != 1 or of_failures == of_others:
+        return False
+    could_count = any(map(_WHOLE.fullmatch, (of_failures | of_others) - {"0", "1"}))
+    return not could_count and not _NO_FAILURE.fullmatch(of_failures.pop())
 
 
 def _may_be_counts(title: str, words: Words, grouped: bool) -> bool:
     filled = words[words != status.BLANK]
     matches = {word: _WHOLE.fullmatch(word) for word in set(filled)}
     numbers = [int(match[1]) for match in map(matches.get, filled) if match]
-    if 2 * len(numbers) < len(filled) or set(numbers) <= {0, 1}:
-        return bool(_COUNT.search(title)) and set(numbers) == {0, 1}
-    if _COUNT.search(title):
-        return not _OF_USAGE.search(title)
-    if _is_harmless(title) or _STATUS.search(title):
+    if 2 * len(numbers) < len(filled) or set(numbers) == {1} or _OF_USAGE.search(title):
         return False
-    # Units or rows are often numbered, each once, with few numbers skipped.
-    all_differ = len(set(numbers)) == len(numbers)
-    numbered = all_differ and max(numbers) - min(numbers) < len(numbers) + 1
-    small = np.quantile(list(filter(None, numbers)), 0.25, method="lower") <= _SMALL_COUNT
-    plain_title = title in ("n", "number", "units", "weight")
-    return not numbered and (plain_title or (grouped and bool(small)))
+    if _COUNT.search(title):
+        return True
+    if max(numbers) <= 1 or _are_labels(numbers):
+        return False
+    if _NUMBER.search(title):
+        return True
+    if not grouped or _is_harmless(title) or _STATUS.search(title):
+        return False
+    positive = sorted(filter(None, numbers))
+    return positive[(len(positive) - 1) // 4] <= _SMALL_COUNT
+
+
+def _are_labels(numbers: list[int]) -> bool:
+    """Say whether numbers all differ, and either skip hardly any or are long and of one length."""
+    if len(set(numbers)) < len(numbers):
+        return False
+    least, greatest = min(numbers), max(numbers)
+    in_a_run = greatest - least <= len(numbers)
+    return in_a_run or len(str(least)) == len(str(greatest)) >= _LABEL_DIGITS
 
 
 def _may_be_status(title: str, words: Words) -> bool:
