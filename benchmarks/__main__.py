@@ -107,6 +107,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "window": lambda: ratios(lives.window()),
     "audit": lambda: ratios(released.audit()),
     "notebooks": lambda: ratios(released.notebooks()),
+    "tables": lambda: ratios(released.lives()),
 }
 
 

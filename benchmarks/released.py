@@ -1,4 +1,4 @@
-"""CPU time of ``audit()`` and of each paper's notebook, beside those of the first release.
+"""CPU time of ``audit()``, of each paper's notebook and of awkward lives, beside the last release.
 
 Each runs in a fresh process, on its own commit's library. A notebook's time includes its imports.
 """
@@ -16,9 +16,21 @@ from pathlib import Path
 
 from benchmarks.measure import Ratio
 
-COMMIT = "d35790a"
+COMMIT = "1534b5d"
+"""Version 0.4."""
+NO_SLOWER = 1.15
+"""The most that a ratio may be: two runs of the same code differ by nearly this much."""
 ROOT = Path(__file__).resolve().parent.parent
 PAPERS = ("bieth", "mine", "hamdaoui", "badia")
+LIVES = {
+    "gamma": "stats.gamma(5, scale=180)",
+    "a failure rate": "rc.life_from(hazard=lambda t: 1 / 4000 + 4e-12 * t**3)",
+    "an sf": "rc.life_from(sf=lambda t: np.exp(-((t / 100) ** 2.5)))",
+    "1 - cdf": "rc.life_from(sf=lambda t: 1 - stats.gamma.cdf(t, 3))",
+    "a table": "rc.life_from(sf=lambda t: np.interp(t, [0, 10, 25, 60], [1, 0.9, 0.5, 0]))",
+    "a cycle": "rc.life_from(hazard=lambda t: 2e-4 * t * (1 + 0.5 * np.sin(t / 4)))",
+}
+"""Lives that must be tabulated, as source code, since each release builds its own."""
 
 _RUNNER = """
 import json, sys, time
@@ -52,7 +64,7 @@ def _notebook(paper: str, tree: Path) -> float:
     return _seconds(tree, "", ["".join(c["source"]) for c in cells if c["cell_type"] == "code"])
 
 
-def _beside_release(works: dict[str, Callable[[Path], float]], limit: float) -> Iterator[Ratio]:
+def _beside_release(works: dict[str, Callable[[Path], float]]) -> Iterator[Ratio]:
     archive = subprocess.run(["git", "archive", COMMIT], cwd=ROOT, capture_output=True, check=False)
     if archive.returncode:
         print(f"Commit {COMMIT} is not in this copy; run this section from a full clone.\n")
@@ -61,15 +73,27 @@ def _beside_release(works: dict[str, Callable[[Path], float]], limit: float) -> 
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
             files.extractall(folder, filter="data")
         for name, seconds in works.items():
-            yield Ratio(name, f"commit {COMMIT}", seconds(ROOT), seconds(Path(folder)), limit)
+            yield Ratio(name, f"commit {COMMIT}", seconds(ROOT), seconds(Path(folder)), NO_SLOWER)
 
 
 def audit() -> Iterator[Ratio]:
     """Return the comparison of ``audit()``."""
     seconds = partial(_seconds, setup="import relcore", cells=["relcore.audit()"])
-    return _beside_release({"audit()": seconds}, 1 / 4)
+    return _beside_release({"audit()": seconds})
 
 
 def notebooks() -> Iterator[Ratio]:
     """Return the comparison of each paper's notebook."""
-    return _beside_release({f"{paper}.ipynb": partial(_notebook, paper) for paper in PAPERS}, 1 / 2)
+    return _beside_release({f"{paper}.ipynb": partial(_notebook, paper) for paper in PAPERS})
+
+
+def lives() -> Iterator[Ratio]:
+    """Return the comparison of reading each life in `LIVES`, and finding its best age, 30 times."""
+    setup = "import numpy as np, relcore as rc\nfrom scipy import stats"
+    work = "for _ in range(30): rc.AgeReplacement({}, failure_cost=8, planned_cost=1).optimize()"
+    return _beside_release(
+        {
+            f"30 best ages, {name}": partial(_seconds, setup=setup, cells=[work.format(life)])
+            for name, life in LIVES.items()
+        }
+    )

@@ -8,7 +8,8 @@ From what a user passes to a `Law`, the one form of a distribution that models s
     description       holds that one function, and the errors that refuse it
     extent            finds the ages over which that function can be used
     panels            fits series to the cumulative hazard over those ages
-    tabulation        splits the panels until they fit, and checks the result
+    tabulation        splits the panels until they fit, and cuts the tails
+    table_checks      refuses a table that describes no life, or that rounding has spoilt
     tabulated         looks values up in the finished table
     law               the `Law` itself, and those that have closed forms
 

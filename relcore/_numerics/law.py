@@ -84,6 +84,10 @@ class Law(ABC):
         """Estimate the error of H where its late tail is noisy or extrapolated; elsewhere 0."""
         return np.zeros(np.shape(t))
 
+    def late_detail(self) -> Array:
+        """Return ages that follow any ripple of the failure rate past the last quantile."""
+        return np.empty(0)
+
     def cdf(self, t: ArrayLike) -> Array:
         """Return P(X <= t)."""
         return np.asarray(0.0 - np.expm1(self.logsf(t)))

@@ -18,6 +18,7 @@ Analysis* 30 (2010), 898-916: piecewise Chebyshev series, with breaks that are f
 """
 
 from copy import copy
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -33,6 +34,8 @@ SIZE = 16
 """The number of nodes on a panel, and so of terms in its series."""
 _POINTS, _TO_SERIES = basis(SIZE)
 _DIFFERENTIATE = np.c_[chebyshev.chebder(np.eye(SIZE), axis=1), np.zeros(SIZE)]
+AT_LEFT_EDGE = (-1.0) ** np.arange(SIZE)
+"""The Chebyshev polynomials at a panel's left edge. At its right edge, all are 1."""
 
 # Fitting.
 _TOLERANCE = 2e-13
@@ -49,6 +52,8 @@ _PROBE = 1e-4
 """Noise is measured while y moves so far: too little to bend, yet many steps of such rounding."""
 _PROBE_OF_PANEL = 100
 """Where y is nearly level, it is measured on one part in so many of the panel."""
+_CYCLE = 1e-3
+"""A rate that strays further than this probably has a fast cycle, which splitting can follow."""
 
 # Integrating.
 LOST_IN_SUM = 36.0
@@ -63,6 +68,13 @@ _FEW_ROUGH = 20
 """So few rough panels can each be split into many parts at little cost."""
 _HOLDS_BREAK = 64
 """A panel that is still rough when it has shrunk so far probably holds a break."""
+
+
+class Span(NamedTuple):
+    """The first and last ages of a table. Panels outside them only supply part of an integral."""
+
+    start: float
+    stop: float
 
 
 class Panels:
@@ -102,6 +114,17 @@ class Panels:
         return self.edges[1:]
 
     @property
+    def late(self) -> Mask:
+        """Whether each panel starts after H has passed 1."""
+        return self.y[:, 0] > 0
+
+    @property
+    def effect(self) -> Array:
+        """How far the survival moves for each unit of error in y, which is H exp(-H)."""
+        y = self.y[:, SIZE // 2]
+        return np.asarray(np.exp(y - np.exp(y)))
+
+    @property
     def noise_in_y(self) -> Array:
         """How far the noise in each panel's readings moves y.
 
@@ -116,6 +139,10 @@ class Panels:
     def within(self, start: float, stop: float) -> Mask:
         """Tell which panels lie between two edges."""
         return (self.left >= start) & (self.right <= stop)
+
+    def nodes(self, chosen: Mask) -> tuple[Array, Array]:
+        """Return the age and H at every node of the ``chosen`` panels, in order."""
+        return self.t[chosen].ravel(), np.exp(self.y[chosen]).ravel()
 
     def up_to(self, age: float) -> "Panels":
         """Return a copy that ends at this age, with its last panel read again."""
@@ -210,7 +237,8 @@ class Panels:
         five_nodes = self.t[suspect, 2::3]
         self.noise[suspect] = self.life.noise(five_nodes, span[suspect, None])
         unexplained = error > _NOISE_MARGIN * self.noise
-        self.noise[unexplained] = 0.0
+        cycle = (self.life.kind == "rate") & (self.noise > _CYCLE)
+        self.noise[unexplained | cycle] = 0.0
 
     def _fit(self, slope: Array | None, noise: Array) -> None:
         """Fit both series, and find the rough panels. ``noise`` is given at each node."""

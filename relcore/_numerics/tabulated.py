@@ -113,6 +113,8 @@ class Tabulated(Law):
         rise = self._inside(second, 1)[0, 0] - self._y[0]
         since = np.log((second - axis.lower) / (start - axis.lower))
         power = float(rise / since[0])
+        if not 0 < power < np.inf:  # H starts level, but then `table_checks` found it negligible
+            return 1.0
         # Whether the failure rate at the start is 0, finite or inf turns on a power of exactly 1.
         whole = abs(power - round(power)) < _WHOLE_POWER * power
         return round(power) if whole else power
@@ -335,6 +337,10 @@ class Tabulated(Law):
         lowest = (inner < density[:-2]) & (inner <= density[2:])
         return np.asarray(failed[1:-1][lowest & deep[1:-1]])
 
+    def late_detail(self) -> Array:
+        """Return the table's edges past the last quantile."""
+        return self._edges[self._edges > self._quantiles[-1]]
+
     @cached_property
     def edges(self) -> Array:
         """The usual edges, and those of the table wherever it found finer detail."""
@@ -345,8 +351,7 @@ class Tabulated(Law):
         last = np.append(guessed & negligible, True).argmax()
         edges = np.union1d(edges[: last + 1], self.breaks)
 
-        # Minimal repairs reach past the last quantile, so follow the detail as far as any edge.
-        low, high = self._quantiles[0], edges[-1]
+        low, high = self._quantiles[0], self._quantiles[-1]
         body = self._edges[(self._edges > low) & (self._edges < high)]
         panel = np.searchsorted(edges, body)
         crowded = np.bincount(panel)[panel] > _CROWDED

@@ -250,6 +250,10 @@ class MinimalRepair(WithLife):
             later = grid[-1] * 2.0 ** np.arange(0.5, 130, 0.5)
             later = later[later < 1e300]
             grid = np.r_[grid, later[np.logical_and.accumulate(life.logsf(later) > -1e200)]]
+            # A rate with a cycle gives the cost a dip in each. Look at four ages on each panel.
+            detail = life.late_detail()
+            ages = np.linspace(detail[:-1], detail[1:], 4, endpoint=False)
+            grid = np.union1d(grid, ages[ages < grid[-1]])
         time = search.minimize(self._cost, self._slope, grid, life.breaks)
         value, last, limit = self._cost(np.array([time, grid[-1], np.inf]))
         if last < limit * (1 - _CLEAR) and time == grid[-1]:

@@ -43,6 +43,13 @@ def test_a_rate_with_a_daily_cycle():
     assert rc.life_from(hazard=rate).mean() == pytest.approx(mean, rel=1e-8)
 
 
+def test_a_cycle_that_touches_zero_is_not_taken_for_noise():
+    w = 2 * np.pi / 24
+    life = rc.life_from(hazard=lambda t: 0.002 * np.sin(w * t) ** 2)
+    one_cycle = integrate.quad(lambda t: np.exp(-0.001 * (t - np.sin(2 * w * t) / (2 * w))), 0, 12)
+    assert life.mean() == pytest.approx(one_cycle[0] / -np.expm1(-0.012), rel=1e-8)
+
+
 def test_an_interpolated_rate_that_touches_zero():
     rate = interpolate.PchipInterpolator([0, 10, 20, 30], [0.01, 0, 0.02, 0.04])
     H = rate.antiderivative()

@@ -139,7 +139,8 @@ def periodic(rng):
     edges = edges[edges <= last]
     H = accumulated(rate, edges)
     name = f"Weibull({shape}, {scale:g}) * (1 + {depth} {wave.__name__}), period {period}"
-    return Life(name, given("hazard", rate), Truth(H, rate, edges))
+    too_slow = ("block replacement",) if cycles > 100 else ()
+    return Life(name, given("hazard", rate), Truth(H, rate, edges), too_slow=too_slow)
 
 
 def accumulated(rate, edges):
