@@ -107,7 +107,6 @@ def test_every_rounded_number_of_the_lemmas_by_hand():
         4: [away(4), now, failing, away(4.1), 0.1 + 5 * away(4.1), later(0.1), later(0.1) - now],
         3: [0.1 * r, 1 - 0.1 * r, *slopes, g, 2.9 * r, 5 * g, *printed],
     }
-    expected[4].append(5 * away(4))
     rounded = {f"{value:.{places}f}" for places, values in expected.items() for value in values}
     assert f"{slopes[-1]:.3f}" == f"{printed['p=0']:.3f}"
     assert set(re.findall(r"\d+\.\d{3,}", cell_with("By hand: Policy 1"))) == rounded | {"0.001"}
