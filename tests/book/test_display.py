@@ -4,6 +4,7 @@ import base64
 import io
 import re
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -248,6 +249,14 @@ def test_a_figures_text_changes_with_what_is_drawn_but_not_with_rounding(shown, 
     *texts, rounded = (bundle["text/plain"] for bundle in shown)
     assert len(set(texts)) == len(pictures)
     assert rounded == texts[0]
+
+
+def test_a_figure_can_be_saved_as_the_page_for_lecturers_says(shown, tmp_path):
+    book.axes("Age", "Cost").plot([1, 2], [3, 4])
+    plt.savefig(tmp_path / "figure.svg")
+    book.show("Caption.", alt="A line.")
+    assert "<!-- Cost -->" in (tmp_path / "figure.svg").read_text(encoding="utf-8")
+    assert shown[0]["image/png"]
 
 
 def in_view(bundle):

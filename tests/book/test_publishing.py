@@ -170,9 +170,11 @@ def test_the_details_reach_the_pdf_the_pages_and_the_downloads(tmp_path):
     assert tags["citation_author"] == ["van Voorbeeld, Zoë", "O'Ther Jr., A. N.", "R&D group,"]
     assert tags["citation_publication_date"] == ["2031/02/03"]
     assert (tags["citation_doi"], tags["description"]) == ([FULL["doi"]], [FULL["abstract"]])
-    assert tags["citation_pdf_url"] == [f"{site}{name}.pdf"]
+    assert tags["citation_pdf_url"] == [f"{site}chapters/{name}.pdf"]
     assert html.select(f'a[href="../{name}.pdf"]')
-    assert (tmp_path / f"_build/html/{name}.pdf").exists()
+    for folder in "html", "html/chapters":
+        served = tmp_path / "_build" / folder / f"{name}.pdf"
+        assert served.read_bytes() == (latex / f"{name}.pdf").read_bytes()
 
     html, tags = page(tmp_path, "proof_tests")
     assert (tags["citation_title"], tags["citation_inbook_title"]) == (["Proof tests"], ["A Book"])

@@ -1,26 +1,20 @@
 """Visit every page of the built site in Chromium, as a reader would."""
 
 import functools
-import io
 import re
+from collections import Counter
 from urllib.parse import unquote, urldefrag, urlsplit
 
-import pandas as pd
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from bs4 import BeautifulSoup
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import relcore
-from tools import chromium
-from tools.serve import SITE, running
+from tests.book.site import DESKTOP, PAGES, PHONE, parsed, scroll_wide_tables
+from tools.serve import SITE
 
 pytestmark = pytest.mark.site
 
-PAGES = sorted({"index", *(path.stem for path in SITE.glob("chapters/*.html"))})
-PAPERS = ["bieth", "mine", "hamdaoui", "badia"]
-DESKTOP, PHONE = 1280, 360
-every_width = pytest.mark.parametrize("width", [DESKTOP, PHONE], ids=["desktop", "phone"])
 PROSE = """() => {
     const article = document.querySelector("article").cloneNode(true);
     const code = "pre, code, dt.sig, script, style, mjx-container";
@@ -34,54 +28,6 @@ WRAPPED = """blocks => blocks.filter(block => {
     block.style.whiteSpace = "";
     return shorter;
 }).map(block => block.textContent)"""
-
-
-@pytest.fixture(scope="module")
-def address():
-    assert (SITE / "index.html").exists(), "build the site first: make book"
-    with running(SITE) as address:
-        yield address
-
-
-@pytest.fixture(scope="module")
-def browser():
-    expect.set_options(timeout=30_000)
-    with sync_playwright() as playwright:
-        yield chromium.launch(playwright)
-
-
-@pytest.fixture
-def visit(browser, address):
-    """Open a page. The test fails on any console error, failed request or outside request."""
-    problems = []
-    context = browser.new_context()
-    context.set_default_timeout(120_000)
-
-    def refuse(route):
-        problems.append(f"outside request: {route.request.url}")
-        route.abort()
-
-    context.route(lambda url: not url.startswith(address + "/"), refuse)
-    context.on("weberror", lambda error: problems.append(str(error.error)))
-    context.on("console", lambda message: message.type == "error" and problems.append(message.text))
-    context.on("response", lambda r: r.status >= 400 and problems.append(f"{r.status}: {r.url}"))
-
-    def open_page(name, width=DESKTOP, theme="light"):
-        page = context.new_page()
-        page.set_viewport_size({"width": width, "height": 800})
-        page.emulate_media(color_scheme=theme, reduced_motion="reduce")
-        page.goto(f"{address}/chapters/{name}.html")
-        page.evaluate("MathJax.startup.promise")
-        expect(page.locator(".explorer-readout:empty")).to_have_count(0)
-        return page
-
-    yield open_page
-    context.close()
-    assert not problems
-
-
-def parsed(path):
-    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -101,10 +47,21 @@ def test_page_is_whole_and_accessible(visit, name, width, theme):
     assert article.evaluate("a => a.scrollWidth - a.clientWidth") <= 1
     assert page.locator(".cell:not(:has(details.hide)) .cell_input pre").evaluate_all(WRAPPED) == []
 
+    scroll_wide_tables(page)
+    ids = Counter(page.locator("[id]").evaluate_all("all => all.map(part => part.id)"))
+    assert [name for name, count in ids.items() if count > 1] == []
+
     options = {"resultTypes": ["violations"], "preload": False}
     found = Axe().run(page, "article.bd-article", options).response["violations"]
     serious = [v for v in found if v["impact"] in ("serious", "critical")]
     assert [(v["id"], [node["html"][:200] for node in v["nodes"][:3]]) for v in serious] == []
+
+
+def test_no_page_has_an_id_twice():
+    paths = [*SITE.glob("*.html"), *SITE.glob("chapters/*.html"), *SITE.glob("_modules/**/*.html")]
+    for path in paths:
+        ids = Counter(re.findall(r'<\w[^<>]*\sid="([^"]*)"', path.read_text(encoding="utf-8")))
+        assert [name for name, count in ids.items() if count > 1] == [], path
 
 
 def test_links_within_the_site_lead_somewhere():
@@ -133,92 +90,6 @@ def test_the_root_leads_to_the_front_page(visit, address):
     page.goto(address + "/", wait_until="commit")
     page.wait_for_url("**/chapters/index.html")
     expect(page.locator("article h1")).to_be_visible()
-
-
-def test_menu_opens_on_a_phone(visit):
-    page = visit("index", PHONE)
-    link = page.locator(".bd-docs-nav a[href='cite.html']")
-    expect(link).not_to_be_in_viewport()
-    page.locator("button.primary-toggle:visible").click()
-    link.click()
-    expect(page.locator("article h1")).to_contain_text("How to cite")
-
-
-@pytest.mark.parametrize(
-    ("words", "name"),
-    [("interval reliability", "mine")]
-    + [(word, "own_records") for word in ("censored", "suspension", "MTBF", "overhaul")],
-)
-def test_search_finds_a_page_by_a_readers_own_words(visit, words, name):
-    page = visit("index")
-    page.locator(".search-button__button:visible").click()
-    page.keyboard.type(words)
-    page.keyboard.press("Enter")
-    expect(page.locator(f"#search-results a[href*='{name}.html']").first).to_be_visible()
-
-
-@pytest.mark.parametrize("name", ["foundations", *PAPERS])
-def test_solutions_unfold(visit, name):
-    page = visit(name)
-    solutions = page.locator(".book-exercise .book-solution")
-    assert (
-        solutions.count() == page.locator("h3", has_text=re.compile(r"^Exercise \d")).count() >= 5
-    )
-    assert page.locator("h3", has_text=re.compile(r"^Problem \d")).count() >= 3
-    answer = solutions.first.locator("> :not(summary)").first
-    expect(answer).to_be_hidden()
-    solutions.first.locator("> summary").press("Enter")
-    expect(answer).to_be_visible()
-
-
-def test_nothing_fades_in_for_a_reader_who_asks_for_less_motion(visit):
-    unfolded = visit("badia").locator("article details > *")
-    animations = unfolded.evaluate_all(
-        """parts => {
-            parts.forEach(part => part.parentElement.open = true);
-            return parts.map(part => getComputedStyle(part).animationName);
-        }"""
-    )
-    assert set(animations) == {"none"}
-
-
-@every_width
-@pytest.mark.parametrize("name", PAPERS)
-def test_each_slider_changes_its_plot_from_the_keyboard(visit, name, width):
-    explorers = visit(name, width).locator(".explorer").all()
-    assert explorers
-    for explorer in explorers:
-        chart = explorer.locator(".explorer-chart svg")
-        assert chart.bounding_box()["width"] <= explorer.bounding_box()["width"]
-        expect(chart.locator(".mark-line path").first).to_have_attribute("d", re.compile("L"))
-        for slider in explorer.get_by_role("slider").all():
-            start, before = int(slider.input_value()), chart.inner_html()
-            value = slider.get_attribute("aria-valuetext")
-            away, back = ("ArrowLeft", "ArrowRight") if start else ("ArrowRight", "ArrowLeft")
-            slider.press(away)
-            expect(slider).not_to_have_attribute("aria-valuetext", value)
-            chart.page.wait_for_function(
-                "([chart, before]) => chart.innerHTML !== before",
-                arg=[chart.element_handle(), before],
-                timeout=30_000,
-            )
-            slider.press(back)
-            expect(slider).to_have_attribute("aria-valuetext", value)
-
-
-def test_an_explorer_follows_the_width_of_the_window(visit):
-    page = visit("mine")
-    page.set_viewport_size({"width": PHONE, "height": 800})
-    expect(page.locator(".explorer-chart svg").first).to_have_attribute(
-        "width", re.compile("^[23]")
-    )
-
-
-def test_the_audit_downloads_whole(visit):
-    page = visit("findings")
-    response = page.request.get(page.locator(".book-download a").first.evaluate("a => a.href"))
-    downloaded = pd.read_csv(io.StringIO(response.text()))
-    assert list(downloaded["verdict"]) == list(relcore.audit()["verdict"])
 
 
 def test_the_reference_has_every_public_name():
@@ -256,14 +127,21 @@ def test_a_models_source_leads_to_its_integrals(model, file, formulas):
     assert [formula for formula in formulas if formula not in text] == []
 
 
-def test_one_click_leads_to_an_open_table_that_downloads(visit):
-    page = visit("hamdaoui")
-    page.locator("article a[href='#table-5-4']").first.click()
-    table = page.locator(".book-table", has=page.locator("strong", has_text="Table 5.4."))
-    expect(table.locator("tbody tr").first).to_be_visible()
-    assert 0 < table.bounding_box()["y"] < 1200
-    response = page.request.get(table.locator("a.download").evaluate("a => a.href"))
-    downloaded = pd.read_csv(io.StringIO(response.text()))
-    audit = relcore.audit("hamdaoui").query("table == '5.4'")
-    assert list(downloaded["printed"]) == list(audit["printed"])
-    assert list(downloaded["computed"]) == pytest.approx(list(audit["computed"]))
+def test_each_equation_in_the_reference_has_its_chapter_and_a_link():
+    pages = functools.cache(lambda file: parsed(SITE / "chapters" / file))
+    chapters = {}
+    for entry in parsed(SITE / "chapters/api.html").select("dl.py > dd"):
+        own = entry.select(":scope > :not(dl.py)")
+        text = " ".join(part.text for part in own if not part.select(".gp"))  # but no examples
+        numbers = set(re.findall(r"\s\(([A-Z]?\d{1,2}(?:\.\d+)?)\)", text))
+        links = {a.text: a["href"] for a in entry.select(":scope > .book-where a")}
+        for number in numbers:
+            file, anchor = urldefrag(links[f"({number})"])
+            equation = pages(file).find(id=anchor).find_next("div", class_="math")
+            assert rf"\tag{{{number}}}" in equation.text
+            assert any(href.startswith(f"{file}#ch-") for href in links.values())
+            chapters[entry.find_previous_sibling("dt")["id"], number] = file
+    assert chapters["relcore.ColdStandby.availability", "E1"] == "bieth.html"
+    assert chapters["relcore.InspectedStandby.cost_rate", "E1"] == "hamdaoui.html"
+    assert chapters["relcore.HiddenFailureInspection.availability", "E5"] == "badia.html"
+    assert chapters["relcore.renewal_function", "T1"] == "tools.html"

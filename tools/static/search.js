@@ -5,7 +5,8 @@ Search.htmlToText = (html, anchor) => {
   const each = (selector, change) => article.querySelectorAll(selector).forEach(change);
 
   const controls = ".headerlink, .book-live, .book-download, .table-download, .viewcode-link";
-  each(`${controls}, script, style, noscript, details.hide, .cell_input`, (part) => part.remove());
+  const code = "script, style, details.hide, .highlight:not(.cell_output *)";
+  each(`${controls}, ${code}, noscript`, (part) => part.remove());
   each("span.math", (formula) => formula.replaceWith(formula.dataset.text));
   each("div.math", (equation) => equation.replaceWith(" … "));
   each("p, th, td, br, dt, summary", (block) => block.append(" "));

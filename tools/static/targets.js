@@ -1,8 +1,4 @@
 // Shows the place that a link or a search leads to, and opens the folds that would hide it.
-function reveal(target) {
-  for (let fold = target; (fold = fold.parentElement.closest("details"));) fold.open = true;
-  target.scrollIntoView();
-}
 
 // An anchor stands before what it names. A table's may stand before the code that makes it.
 function foldAfter(anchor) {
@@ -16,20 +12,26 @@ function foldAfter(anchor) {
   return next?.matches("details") ? next : null;
 }
 
-function showTarget() {
-  const target = document.getElementById(decodeURIComponent(location.hash.slice(1)));
-  if (!target?.closest("article")) return;
-  const fold = target.matches(".book-anchor") && foldAfter(target);
-  if (fold) fold.open = true;
-  reveal(target);
+// Returns the place that the address names, or else a search's first match in the prose.
+function findTarget() {
+  if (location.hash) return document.getElementById(decodeURIComponent(location.hash.slice(1)));
+  if (!document.referrer.includes("/search.html")) return null;
+  return document.querySelector("article .highlighted:not(.cell_input *, script *)");
 }
 
-window.addEventListener("hashchange", showTarget);
+function showTarget({ scroll }) {
+  const target = findTarget();
+  if (!target?.closest("article")) return;
+  for (let fold = target; (fold = fold.parentElement.closest("details"));) fold.open = true;
+  const named = target.matches(".book-anchor") && foldAfter(target);
+  if (named) named.open = true;
+  if (scroll) target.scrollIntoView();
+}
+
+window.addEventListener("hashchange", () => showTarget({ scroll: true }));
 window.addEventListener("load", async () => {
   await window.MathJax?.startup?.promise; // typesetting moves everything
-  const match = document.querySelector("article .highlighted:not(.cell_input *, script *)");
+  // After Back or a reload, the browser returns to where the reader was.
   const [visit] = performance.getEntriesByType("navigation");
-  if (visit?.type === "back_forward") return; // the browser goes back to where the reader was
-  if (location.hash) showTarget();
-  else if (match && document.referrer.includes("/search.html")) reveal(match);
+  showTarget({ scroll: visit?.type === "navigate" });
 });
