@@ -41,6 +41,10 @@ _LEVEL_POWER = 1e-3
 """A late power that is further than this from 1 is no constant rate, however unsure its fit."""
 _SAME_POWER = 1e-9
 """One that is nearer than this is a constant rate, however sure its fit."""
+_CYCLE_TURNS = 4
+"""A slope that turns so often while H last doubles has a cycle."""
+_LEAST_RIPPLE = 1e-3
+"""A smaller relative change of that slope could be noise."""
 _GUESSED = 1e-3
 """An extrapolated H with a larger error than this is a mere guess."""
 
@@ -136,10 +140,25 @@ class Tabulated(Law):
         earlier, later = np.diff(np.exp(y), axis=0)
         growth = np.maximum(later, TINY) / np.maximum(earlier, TINY)
         powers = np.log(growth) / steps
+        if self._has_cycle(since=half[0]):
+            # Three points would fit the ripple. Follow the trend, and let the ripple be its error.
+            trend = np.log(2) / since_half
+            ripple = later[0] / steps[0] / special.exprel(-powers[0] * steps[0])
+            return np.array([trend * self._last, ripple]), np.array([trend, powers[0]])
         # A power that is 1, to within a few times the fits' disagreement, is a constant rate.
         if abs(powers[0] - 1) < min(3 * np.ptp(powers), _LEVEL_POWER):
             powers[0] = 1.0
         return later / steps / special.exprel(-powers * steps), powers
+
+    def _has_cycle(self, since: float) -> bool:
+        """Tell whether y keeps turning steeper and flatter between this age and the table's end."""
+        ages = self._edges[self._edges > since]
+        if len(ages) <= _CYCLE_TURNS:
+            return False
+        slope = self._inside(ages, 2)[1]
+        changes = np.diff(slope)
+        clear = changes[np.abs(changes) > _LEAST_RIPPLE * slope.mean()]
+        return bool(np.count_nonzero(np.diff(np.sign(clear))) >= _CYCLE_TURNS)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Restore a pickle, and notice if SciPy did not restore its own distribution."""

@@ -41,6 +41,8 @@ _EARLY_TAIL, _MOST_EARLY_ROUGH = 1e-10, 40
 """Below this H, a tail with more rough panels than this is not worth following."""
 _LATE_TAIL, _MOST_LATE_ROUGH = 26, 400
 """Above this H, only the first so many rough panels are followed, for minimal repairs' sake."""
+_MOST_REPAIRS = 5000
+"""So busy a tail also ends at this H, which is the mean number of minimal repairs by then."""
 _ROUNDED_AWAY = 110
 """A survival that stops before this H has rounded to 0: at 37 as 1 - cdf, or at 104 as float32."""
 _ROUNDING_STEPS = 4
@@ -151,8 +153,10 @@ def _cut_tails(panels: Panels, span: Span) -> Span:
     busy = rough & ((H < _EARLY_TAIL) | _before_noise(panels, span))
     if busy.sum() > _MOST_EARLY_ROUGH:
         lost |= busy
-    far_and_rough = np.flatnonzero(rough & (H > _LATE_TAIL))
-    lost[far_and_rough[_MOST_LATE_ROUGH:]] = True
+    busy = rough & (H > _LATE_TAIL)
+    if busy.sum() > _MOST_LATE_ROUGH:
+        too_many = busy.cumsum() > _MOST_LATE_ROUGH
+        lost |= busy & (too_many | (H > _MOST_REPAIRS))
 
     start = panels.right[lost & ~panels.late].max(initial=span.start)
     stop = panels.left[lost & panels.late].min(initial=span.stop)

@@ -33,6 +33,20 @@ def test_the_best_interval_is_the_deepest_dip_of_a_cycle():
     assert best.time == pytest.approx(t[((50 + H) / t).argmin()], abs=0.01)
 
 
+def test_the_tail_of_a_deep_cycle_follows_its_trend():
+    """A tail fitted to the ripple may fall, and then ever longer intervals would seem cheaper."""
+
+    def rate(t):
+        return 4 / 98 * (t / 98) ** 3 * (1 + np.sin(2 * np.pi * t / 7))
+
+    t = np.linspace(0, 150, 150_001)
+    cost = (2 + integrate.cumulative_simpson(rate(t), x=t)) / t[1:]
+    life = rc.life_from(hazard=rate)
+    assert -life.logsf(9800) == pytest.approx(1e8, rel=0.2)
+    best = rc.MinimalRepair(life, repair_cost=1, planned_cost=2).optimize()
+    assert best.time == pytest.approx(t[1:][cost.argmin()], abs=1e-3)
+
+
 def test_a_rate_with_a_daily_cycle():
     def rate(t):
         return 2.5 / 5000 * (t / 5000) ** 1.5 * (1 + 0.5 * np.sin(2 * np.pi * t / 24))
