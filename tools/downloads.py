@@ -9,36 +9,21 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from tools import plain
+from tools import edition, plain
 
 UNPUBLISHED = "http://127.0.0.1:8000/"
 """The address that ``make serve`` uses. The site's script puts its own in as a reader downloads."""
-# The wheel is named by its address, never by name: on a package index that name is not ours.
-INSTALL = """\
-# Install the book's library from the book's own site, unless it is here already.
-try:
-    import relbook
-except ImportError:
-    import importlib, subprocess, sys
-    from urllib.request import urlopen, urlretrieve
+_ROOT = Path(__file__).parents[1]
 
-    site = "{site}"
-    try:
-        wheel = site + urlopen(site + "wheel.txt", timeout=60).read().decode()
-        command = [sys.executable, "-m", "pip"]
-        if subprocess.run(command, capture_output=True).returncode:
-            # There is no pip here, as with uv, so borrow the site's copy.
-            command = [sys.executable, urlretrieve(site + "pip.zip")[0] + "/pip"]
-        command += ["install", "-q", wheel]
-        subprocess.check_output(command, stderr=subprocess.STDOUT, errors="replace")
-    except (OSError, subprocess.CalledProcessError) as error:
-        raise RuntimeError(
-            f"The library was not installed.\\n{{getattr(error, 'output', error)}}\\n"
-            f"Check that you are online and that {{site}} opens, then try again. "
-            "If this Python is externally managed, read-only or too old, run "
-            "Jupyter in a virtual environment with Python 3.11 or later."
-        ) from None
-    importlib.invalidate_caches()"""
+
+def install_cell(site: str) -> NotebookNode:
+    """Return a download's first cell, which installs this edition's library from ``site``."""
+    code = Path(__file__).with_name("install_cell.py").read_text(encoding="utf-8")
+    version = edition.read(_ROOT / "CITATION.cff").version
+    source = f'{code}\n\ninstall_relcore("{site}", "{version}")'
+    folded = {"jupyter": {"source_hidden": True}}
+    cell: NotebookNode = nbformat.v4.new_code_cell(source, id="install", metadata=folded)
+    return cell
 
 
 def build_wheel(folder: Path) -> Path:
@@ -46,7 +31,7 @@ def build_wheel(folder: Path) -> Path:
     for older in folder.glob("relcore-*.whl"):
         older.unlink()
     build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "-d", str(folder)]
-    subprocess.run(build, cwd=Path(__file__).parents[1], check=True, capture_output=True)
+    subprocess.run(build, cwd=_ROOT, check=True, capture_output=True)
     (wheel,) = folder.glob("relcore-*.whl")
     return wheel
 
@@ -65,5 +50,5 @@ def converted(path: Path, site: str) -> NotebookNode:
     """Return a chapter that links to the site, and installs from it."""
     site = site or UNPUBLISHED
     notebook = plain.notebook(path, lambda page: f"{site}chapters/{page}")
-    notebook.cells.insert(0, nbformat.v4.new_code_cell(INSTALL.format(site=site), id="install"))
+    notebook.cells.insert(0, install_cell(site))
     return notebook
