@@ -11,34 +11,15 @@ from tempfile import TemporaryDirectory
 
 import nbformat
 
-from tools.live import licences, notebooks, runtime
+from tools.live import licences, notebooks, runtime, settings
 from tools.refresh import CHAPTERS
 from tools.serve import SITE
 
+HERE = Path(__file__).parent
 ENVIRONMENT = CHAPTERS.parent / ".venv/live"
 MEGABYTES = 67
 """The most that a first visit downloads. A test holds the site to it."""
 APPS = ["notebooks", "tree", "edit", "lab"]
-SETTINGS = {
-    "appName": "Maintenance Optimisation",
-    "appUrl": "./tree",
-    "exposeAppInBrowser": True,
-    "litePluginSettings": {
-        "@jupyterlite/pyodide-kernel-extension:kernel": {  # the defaults call other hosts
-            "pyodideUrl": "./static/pyodide/pyodide.js",
-            "disablePyPIFallback": True,
-            "loadPyodideOptions": {
-                "packages": ["warm"],
-                "env": {"IPYTHONDIR": "/lib/python3.12/site-packages/warm"},
-            },
-        }
-    },
-    "settingsOverrides": {
-        # Links within a notebook need their anchors kept, and every cell on the page.
-        "@jupyterlab/apputils-extension:sanitizer": {"allowNamedProperties": True},
-        "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
-    },
-}
 BUTTON = (
     '<p class="book-live"><a href="../live/notebooks/index.html?path={name}.ipynb">'
     f"Run in your browser</a> <span>Nothing to install. Opening it downloads about {MEGABYTES} "
@@ -55,30 +36,40 @@ def build(site: Path, chapters: list[Path], official: Path | None) -> None:
         (source / "files").mkdir()
         for path in chapters:
             nbformat.write(notebooks.converted(path, MEGABYTES), source / "files" / path.name)
-        config = {"jupyter-lite-schema-version": 0, "jupyter-config-data": SETTINGS}
-        (source / "jupyter-lite.json").write_text(json.dumps(config), encoding="utf-8")
+        config = json.dumps(settings.settings(MEGABYTES))
+        (source / "jupyter-lite.json").write_text(config, encoding="utf-8")
         shutil.rmtree(live, ignore_errors=True)
         command = [str(ENVIRONMENT / "bin/jupyter-lite"), "build", f"--output-dir={live.resolve()}"]
         options = ["--no-sourcemaps", "--no-unused-shared-packages", *(f"--apps={a}" for a in APPS)]
         done = subprocess.run([*command, *options], cwd=source, capture_output=True, text=True)
         if done.returncode:
             sys.exit(f"JupyterLite's build failed:\n{done.stdout}{done.stderr}")
-    _keep_bytes(live / "jupyter-lite.json")
-    for name in "links.js", "status.js":
-        shutil.copy(Path(__file__).with_name(name), live)
-        for app in "notebooks", "lab":
-            _insert(live / app / "index.html", "(?=</head>)", f'<script src="../{name}"></script>')
+    _add_scripts(live)
+    _finish_settings(live / "jupyter-lite.json")
     (live / "LICENCES.txt").write_text(licences.record(live), encoding="utf-8-sig")
     for path in chapters:
         page = site / f"chapters/{path.stem}.html"
         _insert(page, r'(?s)<article class="bd-article".*?</h1>', BUTTON.format(name=path.stem))
 
 
-def _keep_bytes(path: Path) -> None:
-    """Store a reader's records as they are. As text they would be read as UTF-8, and spoilt."""
+def _add_scripts(live: Path) -> None:
+    """Add the book's extension, and the scripts that must run before JupyterLite does."""
+    shutil.copytree(HERE / "extension", live / "extensions" / settings.EXTENSION["name"])
+    shutil.copy(HERE / "start.js", live / "static/pyodide")
+    for name in "links.js", "status.js", "ipad.js":
+        shutil.copy(HERE / name, live)
+        for app in "notebooks", "lab":
+            _insert(live / app / "index.html", "(?=</head>)", f'<script src="../{name}"></script>')
+
+
+def _finish_settings(path: Path) -> None:
+    """Change the two settings that JupyterLite's build writes for itself."""
     config = json.loads(path.read_text(encoding="utf-8"))
+    data = config["jupyter-config-data"]
+    data["federated_extensions"].append(settings.EXTENSION)
+    # Store a reader's records as bytes. As text they would be read as UTF-8, and spoilt.
     for kind in "csv", "plain":
-        config["jupyter-config-data"]["fileTypes"][kind]["fileFormat"] = "base64"
+        data["fileTypes"][kind]["fileFormat"] = "base64"
     path.write_text(json.dumps(config), encoding="utf-8")
 
 

@@ -19,18 +19,25 @@ NOTICE = """\
 >
 > <details><summary>Your edits stay in this browser. Keeping them, undoing them, and your own files</summary>
 >
-> - Nothing that you type or open is sent anywhere. Clearing this site's data erases your edits.
-> - **To save a copy,** choose *File → Download*.
-> - **To get the original back,** close this tab, open [the list of files](../../live/tree/index.html "Opens live/tree/index.html"),
->   and delete or rename the notebook there. A notebook that you have edited or run is your own
->   copy, which a newer edition of the book never overwrites. So this also gets you the newest one.
-> - **To use your own records,** drop the file on that list. A notebook then finds it by its name,
->   provided that this site's address starts with `https://`.
+> - Your edits are stored as you type. Nothing that you type or open is sent anywhere, and clearing
+>   this site's data erases it.
+> - **To save a copy,** choose *File → Download*. That file also runs in Jupyter.
+> - **To stop a long run,** press the square button above, and then *Restart*.
+> - **To get the original back,** open [the list of files](../../live/tree/index.html "Opens live/tree/index.html").
+>   Right-click this notebook there, and choose *Delete*, or *Rename* to keep your version. Then
+>   reload this page. A notebook that you have edited or run is your own copy, which a newer edition
+>   of the book never overwrites. So this also gets you the newest one.
+> - **To use your own records,** press *Upload* in that list, or drop the file on it. Double-click
+>   the file there to correct a row. A notebook finds it by its name, provided that this site's
+>   address starts with `https://`.
 >
 > </details>
 >
+"""  # noqa: E501
+"""The opening note. A download leaves it out, and keeps the links that follow it."""
+_LINKS = """\
 > [Read this page in the book](../../chapters/{name}.html "Opens chapters/{name}.html") ·
-> [Licences](../../live/LICENCES.txt "Opens live/LICENCES.txt")"""  # noqa: E501
+> [Licences](../../live/LICENCES.txt "Opens live/LICENCES.txt")"""
 
 
 def _target(page: str) -> str:
@@ -42,6 +49,6 @@ def converted(path: Path, megabytes: int) -> NotebookNode:
     """Return a chapter with plain Markdown, no outputs and a notice for the reader."""
     notebook = plain.notebook(path, _target)
     notebook.metadata = nbformat.from_dict(METADATA)
-    notice = NOTICE.format(megabytes=megabytes, name=path.stem)
+    notice = NOTICE.format(megabytes=megabytes) + _LINKS.format(name=path.stem)
     notebook.cells.insert(0, nbformat.v4.new_markdown_cell(notice, id="notice"))
     return notebook
