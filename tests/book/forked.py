@@ -29,18 +29,24 @@ def _run(path, change, scratch):
     if change:
         (parameters,) = (cell for cell in cells if "parameters" in cell.metadata.get("tags", []))
         parameters.source += f"\n{change}"
-    outputs = []
+    by_cell = []
     for cell in cells:
         with capture_output() as shown:
             result = shell.run_cell(cell.source)
         result.raise_error()
-        outputs += [{"name": "stdout", "text": shown.stdout}] * bool(shown.stdout)
+        outputs = [{"name": "stdout", "text": shown.stdout}] * bool(shown.stdout)
         outputs += [{"name": "stderr", "text": shown.stderr}] * bool(shown.stderr)
         outputs += [{"data": o.data, "metadata": o.metadata or {}} for o in shown.outputs]
-    return outputs
+        by_cell.append(outputs)
+    return by_cell
 
 
 def run(path, change=""):
     """Return a page's outputs, with the code ``change`` added to its cell of parameters."""
+    return [output for outputs in run_by_cell(path, change) for output in outputs]
+
+
+def run_by_cell(path, change=""):
+    """Return the same outputs, in one list for each cell of code."""
     with TemporaryDirectory() as scratch, ProcessPoolExecutor(1, PROCESSES) as process:
         return process.submit(_run, path, change, scratch).result(timeout=600)

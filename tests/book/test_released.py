@@ -1,5 +1,6 @@
 """What each release offered still works, and gives the same results."""
 
+import functools
 import json
 import os
 import re
@@ -11,8 +12,8 @@ from pathlib import Path
 import nbformat
 import pytest
 
+from tests.book import forked
 from tests.book.releases import RELEASES, ROOT
-from tools.refresh import run
 
 pytestmark = pytest.mark.released
 
@@ -72,17 +73,23 @@ print(json.dumps(found))
 IMPORTED = "import relcore, relbook\nprint(relcore.__file__)\nprint(relbook.__file__)"
 
 
-def then_and_now(script, folder):
-    """Return what a script prints with a release's library, and with today's."""
+@functools.cache
+def printed(script, tree):
+    """Return what a script prints with the library in a folder. Today's is asked only once."""
     script = f"import os, relcore\nassert relcore.__file__.startswith(os.getcwd())\n{script}"
-    for tree in folder, ROOT:
-        env = os.environ | {"PYTHONPATH": os.pathsep.join([str(tree), str(tree / "chapters")])}
-        yield json.loads(subprocess.check_output([sys.executable, "-c", script], cwd=tree, env=env))
+    env = os.environ | {"PYTHONPATH": os.pathsep.join([str(tree), str(tree / "chapters")])}
+    return json.loads(subprocess.check_output([sys.executable, "-c", script], cwd=tree, env=env))
 
 
+def problems_in(tree, version):
+    """Return the problems that a release had, as the library in a folder sets them."""
+    return printed(f"counts = {COUNTS[version]}{PROBLEMS}", tree)
+
+
+@pytest.mark.xdist_group("signatures")
 @pytest.mark.parametrize("version", RELEASES)
 def test_every_released_call_still_binds_and_keeps_its_defaults(released, version):
-    then, now = then_and_now(SIGNATURES, released(version))
+    then, now = printed(SIGNATURES, released(version)), printed(SIGNATURES, ROOT)
     assert len(then) > 50
     for name, before in then.items():
         after = {parameter: (kind, default) for parameter, kind, default in now[name]}
@@ -94,17 +101,18 @@ def test_every_released_call_still_binds_and_keeps_its_defaults(released, versio
         assert all(default for _, default in after.values()), name
 
 
+@pytest.mark.xdist_group("problems")
 @pytest.mark.parametrize(("version", "problems"), [("0.2", 24), ("0.3", 31), ("0.4", 31)])
 def test_a_seed_gives_the_problem_that_it_gave(released, version, problems):
-    then, now = then_and_now(f"counts = {COUNTS[version]}{PROBLEMS}", released(version))
+    then, now = problems_in(released(version), version), problems_in(ROOT, max(COUNTS))
     assert len(then) == problems * 12
     for name, (numbers, answer) in then.items():
         assert now[name] == [numbers, pytest.approx(answer, rel=1e-7)], name
 
 
-def numbers(cell):
+def numbers(outputs):
     """Return the numbers that a cell prints or glues, less fingerprints and tables' footnotes."""
-    forms = (o.get("data") or {"text/plain": o.text} for o in cell.get("outputs", []))
+    forms = (o.get("data") or {"text/plain": o["text"]} for o in outputs)
     texts = [text for form in forms for kind, text in form.items() if kind.endswith("text/plain")]
     text = re.sub(r"(?m)\[Run the cell.*|^\[\d+\] .*|\[\d+\]", "", "\n".join(texts))
     return re.findall(r"[-−]?\d[\d,]*\.?\d*(?:e[-−+]?\d+)?|\binf\b|∞", text)
@@ -115,12 +123,13 @@ def numbers(cell):
 )
 def test_a_released_notebook_prints_the_numbers_that_it_stored(released, version, name, tmp_path):
     notebook = nbformat.read(released(version) / f"chapters/{name}.ipynb", as_version=4)
-    stored, path = list(notebook.cells), tmp_path / f"{name}.ipynb"
+    stored = [cell.outputs for cell in notebook.cells if cell.cell_type == "code"]
+    path = tmp_path / f"{name}.ipynb"
     # In its own folder, it would import the relbook that was released beside it.
     notebook.cells.append(nbformat.v4.new_code_cell(IMPORTED))
     nbformat.write(notebook, path)
-    *fresh, last = run(path).cells
-    imported = [Path(line).resolve().parent for line in last.outputs[0].text.splitlines()]
+    *fresh, last = forked.run_by_cell(path)
+    imported = [Path(line).resolve().parent for line in last[0]["text"].splitlines()]
     assert imported == [ROOT.resolve() / "relcore", ROOT.resolve() / "chapters/relbook"]
     assert any(map(numbers, stored))
     changed = [
