@@ -5,12 +5,18 @@ import pandas as pd
 import pytest
 
 from relcore import AgeReplacement, fit_life
+from tests.fit import sheets
 from tests.fit.sheets import LABELS, lines, rates, reading, records, with_blank_rows
 
 FOUR = "A,120 / B,340 / C,560 / D,410"
 NAMES = "Alpha,120 / Bravo,340 / Charlie,560 / Delta,410"
 PUMPS = "tag,time,failed / P1,1200,1 / P2,2350,1 / P3,3100,0 / P4,4480,1"
 LONE = "time / 410 / 1150 / 780 / 2260 / 930"
+AGES = 1520, 2310, 870, 3105, 1985, 2740, 1190, 3420
+CODED = " / ".join(f"P-{101 + i},{age}" for i, age in enumerate(AGES))
+NUMBERED = " / ".join(f"{1 + i},{age}" for i, age in enumerate(AGES))
+NAMED = " / ".join(f"{name},{age}" for name, age in zip(sheets.NAMES, AGES, strict=False))
+STATUS = "unit,time,status / North pump,1520,Failed / South pump,2310,Failed / Booster,870,Failed"
 
 
 def fitted(table):
@@ -31,6 +37,10 @@ def best_age(table):
         (f'{FOUR} / Total,"1,430"', [6]),
         (f"{FOUR} / Total,1500", [6]),
         (f"{FOUR} / Total,1430 / Average,357.5", [6, 7]),
+        *((f"{FOUR} / {label},1430", [6]) for label in ("Yhteensä", "")),
+        (f"Fleet,1430 / {FOUR}", [2]),
+        (f"{FOUR} / Razem,1430 / Średnia,357.5 / Liczba,4", [6, 7, 8]),
+        ("Total north,460 / A,120 / B,340 / Total south,970 / C,560 / D,410", [2, 5]),
         ("A,120 / B,340 / Subtotal,460 / C,560 / D,410 / Subtotal,970 / Total,1430", [4, 7, 8]),
         ("A,120 / B,340 / Page 1 of 2 / unit,time / C,560 / D,410", [4, 5]),
         (f"{NAMES} / , / Notes:, / Hours are from the meter,", [7, 8]),
@@ -45,6 +55,95 @@ def test_a_sure_summary_or_note_is_left_out_and_named(rows, left_out):
 
     everything = reading(f"unit,time / {rows}", keep_all=True, decimal=".")
     assert (len(everything.table), everything.messages) == (4 + len(left_out), "")
+
+
+@pytest.mark.parametrize(
+    ("rows", "left_out"),
+    [
+        (f"{CODED} / ,17140", [10]),
+        (f"{NUMBERED} / Average,2142.5", [10]),
+        (f"{NUMBERED} / ,17140 / ,2142.5", [10, 11]),
+        (f"{NUMBERED} / MTBF,2500", [10]),
+        (f"{NAMED} / ,17140", [10]),
+        (f"{NAMED} / Average,2143", [10]),
+        (f"{NAMED} / Mean,2142 / Total,17143", [10, 11]),  # added before rounding
+        (f"{CODED} / ,17143", [10]),
+        (f"{CODED} / Mittelwert,2142.5 / Yhteensä,17140", [10, 11]),
+        (f"{NAMED} / Total,17140 / Max,3420 / Count,8 / Std dev,916.7", [10, 11, 12, 13]),
+        (f"{NAMED} / Total Energies,17140", [10]),
+    ],
+)
+def test_a_sum_or_mean_whose_label_agrees_does_not_reach_the_fit(rows, left_out):
+    read = reading(f"unit,time / {rows}")
+    assert (read.left_out, read.kept) == (left_out, [])
+    assert fitted(read.table).shape == pytest.approx(2.787, abs=5e-4)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        f"{CODED} / spare,17141",
+        f"{NAMED} / Total Energies,17141",
+        f"{CODED} / ,17146",  # Rounding eight terms and their sum explains 4.5 at most.
+        f"{CODED} / spare,2144",
+        f"{CODED} / ,2144",
+        f"{NAMED} / Average,2144",
+        "P1,100 / P2,200 / P3,300 / ,600",  # exact, but so round that it may be chance
+        "Alpha,100 / Bravo,200 / Charlie,300 / Total Energies,600",
+        "P1,100 / P2,200 / P3,600 / spare,300",
+    ],
+)
+def test_a_sum_or_mean_that_is_inexact_or_may_be_chance_removes_no_row(rows):
+    read = reading(f"unit,time / {rows}")
+    assert (len(read.table), read.left_out) == (rows.count("/") + 1, [])
+
+
+@pytest.mark.parametrize(
+    "name", ["Raw water pump", "Pump of the weir", "Boiler feed unit", "(spare)", "# 4"]
+)
+@pytest.mark.parametrize("after", ["", " / Jockey,990,Failed", " / End of report,,"])
+def test_a_running_unit_without_its_age_is_kept_and_the_fit_asks_for_it(name, after):
+    table = reading(f"{STATUS} / {name},,Running{after}").table
+    assert (table["unit"][3], len(table)) == (name, 4 + ("Jockey" in after))
+    with pytest.raises(ValueError, match="time"):
+        fit_life(table["time"], table["status"] == "Failed")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "unit,time / North pump,1520 / Booster,870 / Sump,310 / Raw water pump,",
+        "unit,time / Alpha,1520 / Bravo,870 / Sump,310 / Cooling tower fan, / Echo,95",
+        "unit,time / Feed pump 1,1520 / Feed pump 2,870 / Feed pump 3,310 / Feed pump 4,",
+        "time,status / 1520,Failed / 870,Failed / 310,Failed / ,Kept as spare / 95,Failed",
+        f"unit,time / {NAMES} / , / Echo,",
+        f"unit,time / {FOUR} / spare,",
+        "unit,time,status / P1,120,worn / P2,340,worn / P3,560,worn / P4,410,worn / spare,1430,new",
+        "unit,on,time / A,1.1.20,120 / B,2.1.20,340 / C,3.1.20,560 / D,4.1.20,410 / ,5.1.20,1430",
+        "duty,time,status / light,100,worn / heavy,200,worn / light,600,worn / average,300,worn",
+        "duty,time,failed / light,100,0 / heavy,200,0 / light,600,0 / average,,0",
+        "failure,time / None,100 / None,200 / Total,300 / None,500 / None,150",
+        "machine,time / M1,100 / M2,200 / M3,400 / ,250 / M4,150 / ,1100",
+        "fitted,removed,cost / 6 Jan 2020,2 Feb 2021,300 / 2 Feb 2021,3 May 2022,90 / 3 May 2022,,",
+        "unit,time / A,1e308 / B,1e308 / C,1e308 / D,1e-320 / E,1e308",
+    ],
+)
+def test_a_row_with_one_sign_or_with_the_cells_of_a_record_is_kept(text):
+    read = reading(text)
+    assert (len(read.table), read.left_out) == (text.count("/") - text.count("/ , /"), [])
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        *("Source: CMMS,,", "Page 1,,", "* estimated,,", "All values in hours.,,"),
+        *("End of report,,", "Alle Werte wurden dort abgelesen,,", ",, / Confidential,,"),
+        *("Total,5690, / Confidential,,", "Notes:,, / Confidential,,", "Mean,1567,"),
+    ],
+)
+def test_closing_notes_are_left_out_even_among_long_names(rows):
+    read = reading(f"{STATUS} / Raw water pump,990,Running / {rows}")
+    assert (list(read.table["time"]), read.kept) == ([1520, 2310, 870, 990], [])
 
 
 def test_following_the_warning_brings_back_a_record_that_looks_like_a_total():
@@ -93,20 +192,15 @@ def test_classes_called_average_or_total_reach_the_advice():
         (f"{LONE} / Mean: 1106", [7]),
         (f"{LONE} / (3000) / More than 3000", [7, 8]),
         ("unit,time / North, / A,120 / B,340 / South, / C,560 / D,410", [2, 5]),
-        *((f"unit,time / {FOUR} / {label},1430", [6]) for label in ("E", "Yhteensä", "")),
+        (f"unit,time / {FOUR} / E,1430", [6]),
         *(
             (f"unit,time / {FOUR} / {label},357", [6])
             for label in ("Mittelwert", "Max", "B10 life")
         ),
         (f"unit,time / {FOUR} / Fleet,1431", [6]),  # added before rounding
-        (f"unit,time / Fleet,1430 / {FOUR}", [2]),
-        (f"unit,time / {FOUR} / Razem,1430 / Średnia,357.5 / Liczba,4", [6, 7, 8]),
-        (f"unit,time / {NAMES} / ,1430 / Spread,182", [6, 7]),
         (f"unit,time / {NAMES} / Fleet,1430", [6]),
         (f"unit,time / Total,1500 / {NAMES}", [2]),
         ("unit,time / A,120 / B,340 / North,460 / C,560 / D,410 / South,970", [4, 7]),
-        ("unit,time / Total north,460 / A,120 / B,340 / Total south,970 / C,560 / D,410", [2, 5]),
-        ("unit,time / Alpha,12 / Bravo,34 / Sum,46 / Charlie,56 / Sum,56", [4, 6]),
         ("unit,time / A,10 / B,20 / spare,30", [4]),
         ("unit,time,failed / A,10,1 / B,20,1 / spare,30,1", [4]),
         ("unit,time / P1,12 / P2,31 / P3,18 / spare,61", [5]),
@@ -154,7 +248,9 @@ def test_records_that_only_look_odd_pass_in_silence(text):
     assert (len(read.table), read.messages) == (text.count("/"), "")
 
 
-@pytest.mark.parametrize(("label", "verdict"), [("Subtotal", "left_out"), ("Välisumma", "kept")])
+@pytest.mark.parametrize(
+    ("label", "verdict"), [("Subtotal", "left_out"), ("Välisumma", "left_out"), ("P99", "kept")]
+)
 def test_every_subtotal_of_a_long_file_is_named_and_no_record_is(label, verdict):
     for rng in map(np.random.default_rng, range(10)):
         time, failed = (100 * rng.weibull(1.5, 60)).round(1), rng.integers(2, size=60)

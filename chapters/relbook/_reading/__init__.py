@@ -1,8 +1,9 @@
 """Read a delimited file as people and spreadsheets save it, or say why it is in doubt.
 
 `text` finds the encoding and the separator, `layout` the headings and the table, `summaries` the
-rows that are no records, and `cells` the numbers. Each step adds what it guesses or leaves out to
-a list of notices, which the reader gets as warnings.
+rows that are no records, and `cells` the numbers. `summaries` weighs what `signs`, `arithmetic` and
+`notes` find. Each step adds what it guesses or leaves out to a list of notices, which the reader
+gets as warnings.
 """
 
 import os
@@ -30,11 +31,18 @@ def read_table(
     Headings are trimmed and put in lower case. Lines above them, ruled lines, empty rows and empty
     columns are left out. Dates stay as text.
 
-    Any other row is left out only if two things agree, and a warning names it: it is labelled as
-    a total and is an exact sum; it is called "Mean" or the like among units that each have a code,
-    such as P17; or it has no number and reads as a note. A row is kept, but named, if it only
-    seems a sum or a note, or if it closes the table and stands apart by a blank row, an unlike
-    label or empty cells. A blank row is never a reason to leave one out.
+    Any other row is left out only if two signs agree, and a warning names it:
+
+    - It is the sum or the mean of the records, and its label says so, is missing, or is unlike
+      theirs. The more the label could be a unit's, the less the match may be due to chance.
+    - It is called "Mean" or the like among units that each have a code, such as P17, or a number.
+      Or it has such a title, closes the table and lacks the records' status.
+    - It follows such a row at the foot, and gives the count, the maximum or the like.
+    - It has no number and reads as a note. A unit with a status is no note, even without its age.
+
+    A row is kept, but named, if it only seems a sum or a note, or if it closes the table and
+    stands apart by a blank row, an unlike label or empty cells. A blank row alone is never a
+    reason to leave one out.
 
     Parameters
     ----------

@@ -23,6 +23,7 @@ NUMBER = {
 VALUE, CODE, WORDS, EMPTY = range(4)  # the kinds of cell, from the strictest to the loosest
 _QUOTED = 5  # rows that a warning quotes; it gives only the line numbers of the rest
 _LONGEST_NUMBER = 40  # characters; anything longer is some kind of serial number
+_VAST = 1e100  # Some programs write 1.8e308 for "never", and sums of such numbers overflow.
 _VALUE = re.compile(r"[-+−<>~'.,]?\s?\d[\d\W]*([eE][-+]?\d+|T[\d\W]+Z?)?")  # a number or a date
 _CODE = re.compile(r"\d|\b\w\b")  # P17, A or Pump B
 _MONTH = re.compile(r"(0?[1-9]|1[0-2])\.(19|20)\d\d")  # 03.2021
@@ -157,9 +158,11 @@ def number(cell: str, mark: str) -> float | str:
 
 
 def as_float(cell: str, mark: str) -> float:
-    """Read a cell as a finite number, or else as NaN."""
+    """Read a cell as a number that is safe to add and to square, or else as NaN."""
     value = cell if cell[:1].isalpha() else number(cell, mark)
-    return math.nan if isinstance(value, str) or math.isinf(value) else float(value)
+    if isinstance(value, str):
+        return math.nan
+    return float(value) if value == 0 or 1 / _VAST < abs(value) < _VAST else math.nan
 
 
 def _text(cell: str) -> float | str:

@@ -137,6 +137,12 @@ def _has_stray_quote(row: FileRow, width: int, separator: str) -> bool:
     )
 
 
+def _is_record(cells: list[str], width: int) -> bool:
+    """Say whether a row that starts like a comment is a unit, such as "# 4", with all its cells."""
+    numbered = cells[0][2:].isdigit()
+    return len(cells) >= width and (numbered or bool(values(cells[1:])))
+
+
 def _checked(rows: Iterable[FileRow], headings: list[str], separator: str) -> Iterator[FileRow]:
     """Yield the rows, with a comment as one cell. Refuse them if one has been split wrongly.
 
@@ -149,8 +155,7 @@ def _checked(rows: Iterable[FileRow], headings: list[str], separator: str) -> It
         cells = row.cells
         if '"' in row.typed[0] and _has_stray_quote(row, width, separator):
             raise ValueError(STRAY_QUOTE.format(row.line))
-        # A unit may be called "# 4", so a comment is a row that lacks a record's other cells.
-        if cells[0].startswith(_COMMENT) and (len(cells) < width or not values(cells[1:])):
+        if cells[0].startswith(_COMMENT) and not _is_record(cells, width):
             cells[:] = [separator.join(filter(None, cells))]
         lengths.add(len(cells))
         overflows = any(cells[width:])

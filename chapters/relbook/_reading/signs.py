@@ -21,8 +21,17 @@ PATTERN = 3  # It takes this many rows to show what is usual.
 LONGEST_SUMMARY = 12  # rows; a longer block at the foot is another group of records
 
 _TOTAL = "(grand |sub-?)?total[se]?|sum|summ[ae]|zwischensumme|gesamt|somme|итого|合[计計]"
-_STATISTIC = rf"{_TOTAL}|average|avg|mean|median|mt[bt]f|st(d|andard)?\.? ?dev\w*|number of \w+"
+_MEAN = "average|avg|mean"
+_STATISTIC = rf"{_TOTAL}|{_MEAN}|median|mt[bt]f|st(d|andard)?\.? ?dev\w*|number of \w+"
 _NUMBER_OR_CAPITAL = re.compile(r"\d\w*|\b[A-Z]\b")
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_SPELT_DATE = re.compile(rf"(\d\d?\W+{_MONTH}|{_MONTH}\W+\d\d?)\W+\d\d[\d\W]*([ap]m)?", re.I)
+
+
+def _kind(cell: str) -> int:
+    """Class a cell, taking a date such as 6 Jan 2020 for a value, and not for a code."""
+    found = kind(cell)
+    return VALUE if found == CODE and _SPELT_DATE.fullmatch(cell) else found
 
 
 def at_foot(mask: Mask) -> Mask:
@@ -47,7 +56,7 @@ class Rows:
 
         self.kinds = np.full(written.shape, VALUE, np.int8)
         no_number = np.isnan(self.numbers)
-        self.kinds[no_number] = list(each(self.cells[no_number], kind))
+        self.kinds[no_number] = list(each(self.cells[no_number], _kind))
         self.empty = self.kinds == EMPTY
         self.text = (self.kinds == CODE) | (self.kinds == WORDS)
 
@@ -65,12 +74,29 @@ class Rows:
         columns = self.kinds[self.top].T
         return np.array([np.bincount(column).argmax() for column in columns], np.int8)
 
+    @cached_property
+    def always_filled(self) -> Mask:
+        """The columns in which the usual rows have no empty cell."""
+        return np.asarray(~self.empty[self.top].any(axis=0))
+
+    @cached_property
+    def _after_values(self) -> Mask:
+        """The columns of text to the right of the first column of numbers or dates."""
+        of_values = self.usual_kinds == VALUE
+        return from_first(of_values) & ~of_values
+
+    @cached_property
+    def code_columns(self) -> Mask:
+        """The columns of units' codes. Occasional remarks such as "see order 17" are not."""
+        occasional = self._after_values & ~self.always_filled
+        return np.asarray((self.usual_kinds == CODE) & ~occasional)
+
     # Labels
 
     @cached_property
     def label_column(self) -> NDArray[np.intp]:
         """The column of each row's label. That is the first column, if the row has no text."""
-        codes = self.text & (self.usual_kinds == CODE)
+        codes = self.text & self.code_columns
         return np.where(codes.any(axis=1), codes.argmax(axis=1), self.text.argmax(axis=1))
 
     def _at_label(self, grid: NDArray[Any]) -> NDArray[Any]:
@@ -117,6 +143,11 @@ class Rows:
         return self.say(rf"\b({_TOTAL})\b")
 
     @cached_property
+    def says_mean(self) -> Mask:
+        """Its label holds a word for a mean."""
+        return self.say(rf"\b({_MEAN})\b")
+
+    @cached_property
     def titled(self) -> Mask:
         """Its label is just a summary's title, such as "Mean life"."""
         return self.say(rf"^({_STATISTIC})( life\w*| time| hours| age| 0)?\W*$")
@@ -127,12 +158,26 @@ class Rows:
         found = self._at_label(self.kinds)
         unusual = found != self.usual_kinds[self.label_column]
         # In a column of words, a code is as good a label as any.
-        return unusual & (self.among(VALUE, CODE) | (found == EMPTY))
+        unlike = unusual & (self.among(VALUE, CODE) | (found == EMPTY))
+        # A code may be written only on the first row of its group, so that most cells are empty.
+        first_kinds = set(self.kinds[self.top, 0].tolist())
+        sparse_codes = first_kinds == {CODE, EMPTY}
+        return unlike | (sparse_codes & (self.kinds[:, 0] == WORDS))
+
+    @cached_property
+    def unlabelled(self) -> Mask:
+        """Its label is missing: it has no text where others have, or it has none of their codes."""
+        no_code = self.empty[:, self.code_columns].all(axis=1) & self.code_columns.any()
+        return no_code | (self.odd & ~self.labelled)
+
+    def labelled_as(self, others: Mask) -> Mask:
+        """Mark the rows whose label has the form of a label in these other rows."""
+        return np.isin(self.form, self.form[others])
 
     @cached_property
     def familiar(self) -> Mask:
         """Its label has the form of some label that stands beside a number or a date."""
-        return np.isin(self.form, self.form[~self.wordy])
+        return self.labelled_as(~self.wordy)
 
     @cached_property
     def new(self) -> Mask:
@@ -167,13 +212,29 @@ class Rows:
     @cached_property
     def gappy(self) -> Mask:
         """It lacks a code, or a cell that the usual rows all have."""
-        always_filled = ~self.empty[self.top].any(axis=0)
-        expected = always_filled | (self.usual_kinds == CODE)
+        expected = self.always_filled | self.code_columns
         return (self.empty & expected).any(axis=1)
 
     @cached_property
+    def has_status(self) -> Mask:
+        """It has text to the right of the first column of values, as a status or a remark is."""
+        return self.text[:, self._after_values].any(axis=1)
+
+    @cached_property
+    def dated(self) -> Mask:
+        """It has a date."""
+        return ((self.kinds == VALUE) & np.isnan(self.numbers)).any(axis=1)
+
+    @cached_property
+    def lacks_status(self) -> Mask:
+        """It has an empty cell where the usual rows all have a word, or all have a 0 or a 1."""
+        words = (self.kinds[self.top] == WORDS).all(axis=0)
+        flags = np.isin(self.numbers[self.top], (0, 1)).all(axis=0)
+        return self.empty[:, words | flags].any(axis=1)
+
+    @cached_property
     def suspect(self) -> Mask:
-        """It has a summary's word and one more sign, so it is no term of a sum."""
+        """It has a summary's word and one more sign."""
         stands_out = self.worded & (self.odd | self.gappy)
         closes_table = self.titled & at_foot(self.new)
         return stands_out | closes_table
@@ -181,22 +242,28 @@ class Rows:
     # Place
 
     @cached_property
+    def follows_blank(self) -> Mask:
+        """It comes straight after a blank row."""
+        return self._after_blank_rows(self.lines)
+
+    @cached_property
     def below(self) -> Mask:
         """It is in a short block at the foot, below a blank row, that is no group of records."""
         lines = self.lines[~at_foot(self.wordy)]  # Closing notes do not count.
-        *earlier, last = self._block_sizes(lines)
+        starts = np.flatnonzero(self._after_blank_rows(lines))
+        *earlier, last = np.diff([0, *starts, len(lines)])  # the number of rows in each block
         short = last <= min(LONGEST_SUMMARY, 2 * sum(earlier))
         # Where there are several groups of records, the last must be smaller to stand out.
         if short and (len(earlier) == 1 or last < max(earlier)):
             return ~self.wordy & (self.lines >= lines[-last])
         return np.zeros(len(self.lines), bool)
 
-    def _block_sizes(self, lines: NDArray[np.intp]) -> list[int]:
-        """Count the rows in each block between blank rows, given the first rows' line numbers."""
+    def _after_blank_rows(self, lines: NDArray[np.intp]) -> Mask:
+        """Mark those of the first rows that follow a blank row, given their line numbers."""
         steps = np.diff(lines, prepend=lines[0] - 1)
-        wide = np.flatnonzero(steps > np.median(steps))  # A whole file may be double-spaced.
-        starts = [i for i in wide if steps[i] > self._height(i - 1)]
-        return list(np.diff([0, *starts, len(lines)]))
+        wide = steps > np.median(steps)  # A whole file may be double-spaced.
+        wide[wide] = [steps[i] > self._height(i - 1) for i in np.flatnonzero(wide)]
+        return np.asarray(wide)
 
     def _height(self, row: int) -> int:
         """Count the lines that a row takes up, since a quoted remark can take several."""
