@@ -202,6 +202,8 @@ def _cautions(records: Records, policy: Policy, fit: rc.LifeFit, age: float) -> 
         cautions.append("With under ten failures, all limits may be too narrow.")
     if _ages(records).max() < age < np.inf:
         cautions.append(f"No record reaches the age {short(age)}, so it rests on the family.")
+    if "entry" in records.lives and age < records.lives["entry"].min():
+        cautions.append(f"No record begins by the age {short(age)}, so it rests on the family.")
     return cautions
 
 

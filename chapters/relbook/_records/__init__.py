@@ -19,6 +19,7 @@ from relbook._records import (
     dates,
     lives,
     logs,
+    machines,
     meters,
     orders,
     roles,
@@ -163,7 +164,8 @@ def read_records(
             totals.leave_out(sheet)
             totals.doubt_repeats(sheet)
         words = status.tidy_meaning(meaning or {}, sheet, starts=layout == "meter readings")
-        status.leave_out_skipped(sheet, words)
+        status.leave_out_skipped(sheet, words, gaps=layout == "times between repairs")
+        machines.refuse_lone_names(sheet)
         form = Form(words, _closing_day(sheet, closed, date_format), date_format, unit)
         found = chosen.read(sheet, form)
         _refuse_no_failures(sheet, found)
@@ -189,7 +191,13 @@ def read_records(
 
 def _closing_day(sheet: Sheet, closed: object, date_format: str | None) -> float:
     if sheet.has("fitted"):
-        return dates.closing_day(closed, date_format)
+        day = dates.closing_day(closed, date_format)
+        if dates.is_to_come(day):
+            sheet.cautions.append(
+                f"closed is {dates.in_words(day)}, which has not come yet. No unit can be known "
+                "to have run until then."
+            )
+        return day
     if closed is not None:
         sheet.cautions.append(
             "closed is not used, since no dates are read. A unit or a machine that is still "

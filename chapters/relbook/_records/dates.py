@@ -13,9 +13,10 @@ from functools import lru_cache
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from relbook._reading import cells
-from relbook._records.sheet import NO_RECORD, Array, Sheet
+from relbook._records.sheet import NO_RECORD, Array, Mask, Sheet
 
 _DAY_ZERO = datetime(1899, 12, 30)
 _DAY = timedelta(days=1)
@@ -65,6 +66,19 @@ def in_words(day: float) -> str:
     """Write a date so that it cannot be misread."""
     moment = _DAY_ZERO + day * _DAY
     return f"{moment.day} {calendar.month_name[moment.month]} {moment.year}"
+
+
+def is_to_come(days: Array | float) -> Mask:
+    """Mark the dates that are later than today."""
+    tomorrow = (date.today() - _DAY_ZERO.date()).days + 1
+    return np.asarray(days) >= tomorrow
+
+
+def each_reading(column: NDArray[np.object_]) -> list[Array]:
+    """Return a column's days in each order of day and month that reads all its cells."""
+    codes, distinct = pd.factorize(column)
+    tried = [[_parse(cell, order) for cell in distinct] for order in _possible_orders(distinct)]
+    return [np.array(days)[codes] for days in tried if not np.isnan(days).any()]
 
 
 def is_written_date(cell: str) -> bool:

@@ -33,11 +33,16 @@ class Form(NamedTuple):
         )
 
     def refuse_after_close(self, sheet: Sheet, role: str, days: Array) -> None:
-        """Refuse dates after the closing day. Any time on that day is allowed."""
+        """Refuse dates after the closing day. With no such day, doubt those after today."""
         if np.isnan(self.closed):
+            sheet.doubt(
+                dates.is_to_come(days),
+                lambda i: f"{sheet.holds(role)(i)}, and {dates.in_words(days[i])} has not come yet",
+                "It is used as it stands. Correct it, or empty it if the unit is still running.",
+            )
             return
         sheet.refuse(
-            days >= np.floor(self.closed) + 1,
+            days >= np.floor(self.closed) + 1,  # Any time on that day is allowed.
             sheet.holds(role),
             f"That is after the records closed, on {dates.in_words(self.closed)}. Correct the "
             "date or closed. Empty a date that is only planned.",

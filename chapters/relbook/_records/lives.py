@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from relbook._records import dates, status
 from relbook._records.form import Form, as_lives
@@ -44,8 +45,13 @@ def completed(sheet: Sheet, time: Array, failed: Mask) -> pd.DataFrame:
 
 
 def holds_dates(sheet: Sheet, role: str) -> bool:
-    """Say whether most of a role's first cells are dates. Serial numbers do not count."""
-    sample = sheet.text(role)[~sheet.blank(role)][:_SAMPLED]
+    """Say whether a role's cells are dates, apart from any blanks."""
+    return are_dates(sheet.text(role)[~sheet.blank(role)])
+
+
+def are_dates(column: NDArray[np.object_]) -> bool:
+    """Say whether most of a column's first cells are dates. Serial numbers do not count."""
+    sample = column[:_SAMPLED]
     return 2 * sum(map(dates.is_written_date, sample)) > len(sample)
 
 

@@ -7,6 +7,7 @@ the row before, which ``fit_life`` takes as a late entry.
 import numpy as np
 import pandas as pd
 
+from relbook._reading import cells
 from relbook._records import dates, lives, machines, status
 from relbook._records.form import Form, as_lives
 from relbook._records.machines import NONE, Machines, at
@@ -15,6 +16,7 @@ from relbook._records.sheet import NO_RECORD, Array, Mask, Sheet
 # A further failure at one age gets a spell that starts at this share of it: too short to matter.
 _SLIVER = 1 - 1e-9
 _FEWEST_RISING = 6  # Even sorted by chance, so many gaps would all rise once in 720 logs.
+_OUT_OF_ORDER = 1 / 3  # of dates fall, at least, if gaps were sorted by something other than date.
 
 
 def read_log(sheet: Sheet, form: Form) -> pd.DataFrame:
@@ -39,7 +41,8 @@ def read_log(sheet: Sheet, form: Form) -> pd.DataFrame:
         "The ages do not rise, so they have been sorted. If they are the gaps between failures, "
         f"choose layout = 'times between repairs'.{pair_machine}",
     )
-    return _spells(sheet, places, age, failed, _entry_ages(sheet, places))
+    entry = _entry(sheet, places, _entry_ages(sheet), age)
+    return _spells(sheet, places, age, failed, entry)
 
 
 def read_gaps(sheet: Sheet, form: Form) -> pd.DataFrame:
@@ -59,11 +62,40 @@ def read_gaps(sheet: Sheet, form: Form) -> pd.DataFrame:
             f"Every number under {sheet.heading('time')} is greater than the one before. If they "
             "are ages, choose layout = 'repair log'. Gaps must not be sorted by size."
         )
+    _doubt_order(sheet, before)
     return _spells(sheet, places, age, failed, np.zeros(len(sheet)))
+
+
+def _doubt_order(sheet: Sheet, before: machines.Places) -> None:
+    """Name the rows at which an unused column of dates shows that gaps are not oldest first."""
+    steps = (before != NONE).sum()
+    for heading in sheet.unused():
+        column = sheet.written[heading].to_numpy()
+        readings = dates.each_reading(column) if lives.are_dates(column) else []
+        falls = [days < at(days, before) for days in readings]
+        if falls and min(map(np.sum, falls)) > _OUT_OF_ORDER * steps:
+            sheet.doubt(
+                min(falls, key=np.sum),
+                f"its {heading!r} is earlier than that of the machine's row before",
+                "The gaps are added up as they stand. Put the rows oldest first.",
+            )
+            return
+
+
+def _doubt_serial_numbers(sheet: Sheet) -> None:
+    """Caution if the starts are written as dates, but the repairs as numbers, as ages are."""
+    repairs = sheet.text("time")[~sheet.blank("time")]
+    numbers = np.array(list(cells.each(repairs, lambda cell: cells.as_float(cell, "."))))
+    if lives.holds_dates(sheet, "fitted") and not np.isnan(numbers).any():
+        sheet.cautions.append(
+            f"The numbers under {sheet.heading('time')} are taken for dates, since "
+            f"{sheet.heading('fitted')} is in use. If they are ages, add 'fitted': None to columns."
+        )
 
 
 def _read_dated(sheet: Sheet, form: Form, places: Machines) -> pd.DataFrame:
     """Count ages from each machine's start."""
+    _doubt_serial_numbers(sheet)
     dated_entry = sheet.has("entry") and lives.holds_dates(sheet, "entry")
     roles = ["time", "fitted", "entry"] if dated_entry else ["time", "fitted"]
     day, fitted, *entered = dates.read(sheet, roles, form.date_format)
@@ -82,9 +114,12 @@ def _read_dated(sheet: Sheet, form: Form, places: Machines) -> pd.DataFrame:
     form.refuse_after_close(sheet, "fitted", fitted)
 
     if dated_entry:
-        entry = form.in_unit(np.fmax(places.least(entered[0]) - start, 0))
+        given = form.in_unit(np.maximum(entered[0] - start, 0))
+        unstated = np.isnan(places.least(given))  # Such a machine was watched from new.
+        given = np.where(unstated, 0, given)
     else:
-        entry = _entry_ages(sheet, places)
+        given = _entry_ages(sheet)
+    entry = _entry(sheet, places, given, form.in_unit(day - start))
     day = np.where(undated, np.maximum(form.closed, start), day)
     day = np.where(only_a_start, start, day)
     age = np.where(only_a_start, entry, form.in_unit(day - start))
@@ -161,16 +196,33 @@ def _watched_to_the_close(
     return runs_on
 
 
-def _entry_ages(sheet: Sheet, places: Machines) -> Array:
-    """Return the age from which each row's machine was watched."""
+def _entry_ages(sheet: Sheet) -> Array:
+    """Return the age that each row gives for its machine's entry, or NaN."""
     if not sheet.has("entry"):
         sheet.assumed.append("The log holds every failure since each machine was new.")
         return np.zeros(len(sheet))
-    entry = places.least(sheet.numbers("entry", "", among=~sheet.blank("entry")))
+    return sheet.numbers("entry", "", among=~sheet.blank("entry"))
+
+
+def _entry(sheet: Sheet, places: Machines, given: Array, age: Array) -> Array:
+    """Return the age from which each row's machine was watched: the first that its rows give."""
+    if not sheet.has("entry"):
+        return given
+    entry = places.first(given, key=age)
     sheet.refuse(
         np.isnan(entry),
         lambda i: f"{places.names[i]} has no age under {sheet.heading('entry')}",
         "Give its age when the records began, on one of its rows: 0 if it was new.",
+    )
+
+    # A later row may repeat the entry, or give the start of its own spell.
+    before, _ = places.neighbours(age)
+    sheet.doubt(
+        ~np.isnan(given) & (given != entry) & (given != at(age, before)),
+        lambda i: f"{sheet.holds('entry')(i)}, but {places.names[i]} has entered already",
+        "Only a machine's first entry is used, and it is watched from then without a break. If "
+        "each row is a spell from its own entry, choose layout = 'lives' and minimal_repair = "
+        "True, and take 'machine' out of columns.",
     )
     return entry
 

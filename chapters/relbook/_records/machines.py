@@ -40,6 +40,12 @@ class Machines:
         after[earlier[same]] = later[same]
         return before, after
 
+    def first(self, values: Array, key: Array) -> Array:
+        """Return, for each row, its machine's first value by a key. Blanks are passed over."""
+        order = np.argsort(key, kind="stable")
+        firsts = pd.Series(values[order]).groupby(self.number[order]).first()
+        return firsts.to_numpy(dtype=float)[self.number]
+
     def least(self, values: Array) -> Array:
         """Return, for each row, the least value on its machine. Blanks are passed over."""
         return pd.Series(values).groupby(self.number).transform("min").to_numpy(dtype=float)
@@ -62,6 +68,22 @@ def read(sheet: Sheet) -> Machines:
     sheet.assumed.append(f"Each name is one machine, which makes {len(found)}.")
     _doubt_spellings(sheet, found)
     return found
+
+
+def refuse_lone_names(sheet: Sheet) -> None:
+    """Refuse a row that only names the machine of the rows below. It must not just be deleted."""
+    if not sheet.has("machine"):
+        return
+    filled = sheet.written != ""
+    has_name = filled[sheet.roles["machine"]].any(axis=1)
+    has_more = filled.drop(columns=sheet.roles["machine"]).any(axis=1)
+    next_has_name = has_name.shift(-1, fill_value=True)
+    sheet.refuse(
+        (has_name & ~has_more & ~next_has_name).to_numpy(),
+        "the row has a name and nothing else",
+        "If it names the machine of the rows below, move the name down to the first of them. "
+        "Then delete the row.",
+    )
 
 
 def named(names: NDArray[np.object_]) -> Machines:
@@ -94,13 +116,16 @@ def _key(name: str) -> str:
 def _filled_down(sheet: Sheet, heading: str) -> NDArray[np.object_]:
     """Return a column of names, in which a blank or a ditto mark repeats the name above."""
     written = sheet.written[heading]
+    if sheet.skipped is not None:
+        written = pd.concat([written, sheet.skipped[heading]]).sort_index()
+    kept = sheet.written.index
     ditto = written.str.lower().isin(_DITTO)
     blank = written.str.lower().isin(cells.MISSING)
     given = written[~blank & ~ditto]
     if given.duplicated().any():  # Names are written out elsewhere, so a blank may be a slip.
         remedy = "It is taken for the machine of the line above. Fill it in to be sure."
-        sheet.doubt(blank.to_numpy(), f"{heading!r} is blank", remedy)
+        sheet.doubt(blank.loc[kept].to_numpy(), f"{heading!r} is blank", remedy)
     elif blank.any():
         sheet.assumed.append(f"A blank under {heading!r} means the machine of the line above.")
     names = given.astype("string").reindex(written.index).ffill().fillna("unnamed")
-    return names.to_numpy(dtype=object)
+    return names.loc[kept].to_numpy(dtype=object)

@@ -10,7 +10,8 @@ from relbook._records.sheet import NO_RECORD, Array, Mask, Sheet
 
 # A first life this many times the longest later one suggests a meter that did not start at 0.
 _LONG_FIRST = 3
-_FEWEST_LATER = 3  # lives, for their longest to be a yardstick
+_FEWEST_LATER = 3  # lives, for their longest to be a good yardstick
+_VERY_LONG_FIRST = 10  # takes the place of _LONG_FIRST if they are fewer
 _MARK_START = "give its row a word of its own, with the value 'start' in meaning"
 
 
@@ -50,7 +51,12 @@ def read(sheet: Sheet, form: Form) -> pd.DataFrame:
 
     if (first & ends_a_life).any():
         sheet.assumed.append("A machine's first unit was new when its meter read 0.")
-        _doubt_first_lives(sheet, life, first & ends_a_life, ~first & ends_a_life)
+        _doubt_first_lives(sheet, life, first & ends_a_life, ~first & ends_a_life, said.failed)
+    if (ends_a_life & ~said.failed & (after != NONE)).any():
+        sheet.assumed.append(
+            "A row that is no failure also puts in a new unit. If it is only a reading, and not "
+            "the machine's last, give its word the value 'skip' in meaning."
+        )
     if ((after == NONE) & said.failed).any():
         sheet.assumed.append(
             "Nothing is known after a machine's last row. For a unit still running, add a row "
@@ -59,12 +65,14 @@ def read(sheet: Sheet, form: Form) -> pd.DataFrame:
     return as_lives(sheet, life, said.failed).iloc[np.flatnonzero(ends_a_life)]
 
 
-def _doubt_first_lives(sheet: Sheet, life: Array, first: Mask, later: Mask) -> None:
-    if later.sum() < _FEWEST_LATER:
+def _doubt_first_lives(sheet: Sheet, life: Array, first: Mask, later: Mask, failed: Mask) -> None:
+    few = later.sum() < _FEWEST_LATER
+    if few and not (later & failed).any():
         return
+    factor = _VERY_LONG_FIRST if few else _LONG_FIRST
     longest = np.max(life[later])
     sheet.doubt(
-        first & (life > _LONG_FIRST * longest),
+        first & (life > factor * longest),
         lambda i: f"{sheet.holds('time')(i)}, but no later life is over {longest:.10g}",
         f"It is counted as one life from 0. If the records only begin there, {_MARK_START}.",
     )

@@ -34,11 +34,8 @@ def read(sheet: Sheet, form: Form) -> pd.DataFrame:
 
     if running.any():
         _state_close(sheet, form, running)
-    elif said.failed.all():
-        sheet.assumed.append(
-            "No unit is still running. If the file holds only closed orders, add the open ones, "
-            "or lives will look too short."
-        )
+    else:
+        _state_none_running(sheet, form, removed, said)
     end = np.where(running, np.maximum(form.closed, fitted), removed)
     return lives.completed(sheet, form.in_unit(end - fitted), said.failed)
 
@@ -125,6 +122,20 @@ def _look_for_machines(sheet: Sheet, fitted: Array, removed: Array) -> None:
             )
             return
     sheet.assumed.append("No column names the machine, so every open order is taken on trust.")
+
+
+def _state_none_running(sheet: Sheet, form: Form, removed: Array, said: status.Status) -> None:
+    """Ask for the open orders, unless running units seem to have the last day as their removal."""
+    last_day = np.floor(np.fmax(form.closed, removed.max()))
+    if (~said.failed & (removed >= last_day)).any():
+        return
+    advice = (
+        "If the file holds only closed orders, add the open ones, or lives will look too short."
+    )
+    if np.isnan(form.closed):
+        sheet.assumed.append(f"No unit is still running. {advice}")
+    else:
+        sheet.cautions.append(f"closed is given, but no unit is still running. {advice}")
 
 
 def _state_close(sheet: Sheet, form: Form, running: Mask) -> None:

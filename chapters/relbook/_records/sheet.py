@@ -31,6 +31,8 @@ class Sheet:
         The cells as text, indexed by their line in the file.
     roles
         The headings of each role that is in use.
+    skipped
+        The rows that the reader asked to leave out. They may still name a machine.
     """
 
     written: pd.DataFrame
@@ -39,6 +41,7 @@ class Sheet:
     decimal: str | None
     assumed: list[str]
     cautions: list[str]
+    skipped: pd.DataFrame | None = None
 
     def __len__(self) -> int:
         return len(self.written)
@@ -94,9 +97,10 @@ class Sheet:
         self.refuse(counts % 1 > 0, self.holds("count"), "A count must be a whole number.")
         return counts
 
-    def keep(self, rows: Mask) -> None:
-        """Leave out every other row."""
-        self.written = self.written[rows]
+    def skip(self, rows: Mask) -> None:
+        """Leave out these rows."""
+        self.skipped = self.written[rows]
+        self.written = self.written[~rows]
         vars(self).pop("_converted", None)
 
     def line(self, place: int) -> int:

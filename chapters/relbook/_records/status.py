@@ -68,12 +68,13 @@ def tidy_meaning(meaning: Meaning, sheet: Sheet, *, starts: bool) -> dict[str, i
         heading = holders[-1] if holders else "your heading"
         raise ValueError(
             "meaning says which words are failures, but no column has the role 'failed'. Add "
-            f"'failed': {heading!r} to columns, in place of any 'censored'."
+            f"'failed': {heading!r} to columns, in place of any 'censored'. In meaning, 1 always "
+            "stands for a failure."
         )
     return tidy
 
 
-def leave_out_skipped(sheet: Sheet, meaning: Meaning) -> None:
+def leave_out_skipped(sheet: Sheet, meaning: Meaning, *, gaps: bool) -> None:
     """Leave out and name the rows whose word means "skip", such as cancelled orders."""
     unwanted = [key for key, value in meaning.items() if value == "skip"]
     if not unwanted:
@@ -81,8 +82,11 @@ def leave_out_skipped(sheet: Sheet, meaning: Meaning) -> None:
     skipped = np.isin(words_in(sheet.text("failed")), unwanted)
     if skipped.all():
         raise ValueError("meaning skips every row.")
-    sheet.doubt(skipped, sheet.holds("failed"), "Such rows are left out, as meaning asks.")
-    sheet.keep(~skipped)
+    remedy = "Such rows are left out, as meaning asks."
+    if gaps:
+        remedy += " So are their gaps. If the machine ran for that time, give the word the value 0."
+    sheet.doubt(skipped, sheet.holds("failed"), remedy)
+    sheet.skip(skipped)
 
 
 def read(sheet: Sheet, meaning: Meaning, running: Mask | None = None) -> Status:
@@ -120,6 +124,8 @@ def _refuse_unlisted(sheet: Sheet, role: str, words: NDArray[np.object_], unlist
     )
     if role == "censored":
         remedy = f"censored must be 1 or 0. For other codes, pair it with 'failed'. {remedy}"
+    elif all(map(str.isdigit, found)) and not sheet.has("count"):
+        remedy += " If these are numbers of failures, pair the heading with 'count' instead."
     if BLANK in found:
         remedy += " An empty cell is called 'blank', but fill it in if it was left out by mistake."
     sheet.refuse(unlisted, sheet.holds(role), remedy)

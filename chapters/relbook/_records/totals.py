@@ -1,10 +1,16 @@
 """Find the rows that may be no records: totals, notes, and rows that were entered twice."""
 
+import re
+
 from relbook import _reading
 from relbook._reading import cells, summaries
 from relbook._reading.signs import Rows
 from relbook._records import dates
 from relbook._records.sheet import Sheet
+
+_ORDER_NUMBER = re.compile(
+    r"(work.?)?(order|wo|ticket|job|notification)[\W_]*(no|nr|num|number|id)?\W*"
+)
 
 
 def leave_out(sheet: Sheet) -> None:
@@ -20,13 +26,26 @@ def leave_out(sheet: Sheet) -> None:
 
 
 def doubt_repeats(sheet: Sheet) -> None:
-    """Name a row that repeats another in every cell, where all others have their own number."""
-    first = sheet.written.columns[0]
-    repeats = sheet.written.duplicated()
-    labels = sheet.written[first][~repeats]
-    if first in sheet.unused() and labels.is_unique and 2 * repeats.sum() < len(labels):
-        remedy = "Both are kept. Delete one if it was entered twice."
-        sheet.doubt(repeats.to_numpy(), "an earlier line is the same in every cell", remedy)
+    """Name a row that repeats another's record under the same label, such as an order number.
+
+    An export may have a line for each cost of one order, so the other columns need not agree.
+    """
+    written, unused = sheet.written, sheet.unused()
+    used = [heading for heading in written.columns if heading not in unused]
+    for heading in unused:
+        is_order = bool(_ORDER_NUMBER.fullmatch(heading))
+        if not is_order and heading != written.columns[0]:
+            continue
+        repeats = written.duplicated([heading, *used]) & (written[heading] != "")
+        labels = written[heading][~repeats]
+        tells_rows_apart = labels.is_unique and 2 * repeats.sum() < len(labels)
+        if repeats.any() and (is_order or tells_rows_apart):
+            sheet.doubt(
+                repeats.to_numpy(),
+                f"an earlier line is the same under {heading!r}, and in every column that is used",
+                "Both are kept. Delete one if it is the same event.",
+            )
+            return
 
 
 def _all_dated(sheet: Sheet) -> bool:

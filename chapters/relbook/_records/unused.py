@@ -24,23 +24,31 @@ def _any_of(words: str) -> re.Pattern[str]:
 
 _COUNT = _any_of(
     r"count qty quantity quantities freq frequency multiplicity pcs piece anzahl menge aantal "
-    r"cantidad quantité (number|num|no|nr)\W+of ^(failures|repairs|events)$"
+    r"cantidad quantité (number|num|no|nr)\W+of"
 )
+# These head counts even beside a unit of time, as in "failures per day".
+_EVENTS = re.compile(r"(^|\bof )(failure|fault|breakdown|repair|event|trip|stop)s\b(?!.*cost)")
 # These may head counts, or the numbers by which rows are known.
-_NUMBER = re.compile(r"^(n|number|num|no|nr|units)\b|^weight$")
-_OF_USAGE = _any_of("hour day week month year cycle start")  # A count of these is an age.
+_NUMBER = re.compile(r"^(n|number|num|no|nr|units)\b|^weight$|^failed units$")
+# A count of these is an age, or the size of a crew.
+_NOT_UNITS = _any_of("hour day week month year cycle start fitter technician worker men people")
+_SURVIVORS = re.compile(r"^((n|no|number)\W+(of )?)?(censored|suspen\w+|surviv\w+|running)$")
 _STATUS = _any_of(
     r"status state reason cause outcome result event fail\w* \w*cens\w* susp\w* running"
 )
 _MACHINE = _any_of(
-    "machine asset equipment position location tag unit truck vehicle pump engine system serial"
+    "machine asset equipment position location tag unit truck vehicle pump engine system serial "
+    "fleet aircraft plane bus press compressor motor turbine"
 )
+_NAME = _any_of("id no nr number name line")  # of a machine, unless the heading says of what else
 _HARMLESS = _any_of(
     r"order wo id ref reference ticket job serial tag \w+\s(number|no|nr) index row line unnamed "
     r"cost price amount spend material gbp usd eur labou?r downtime duration hour hr minute day "
     r"year date comment remark note description text name by technician fitter crew shift "
     r"priority position location site plant area bay slot machine(?!s) asset(?!s) equipment model "
-    r"make manufacturer supplier load speed temp temperature pressure rating"
+    r"make manufacturer supplier load speed temp temperature pressure rating week month rate "
+    r"\w*(hours|hrs|cost|priority) prio? criticality severity men cent(re|er) craft trade "
+    r"department vendor contractor assigned part(?!s) task"
 )
 _MONEY = re.compile("[$£€¥]")
 _NO_FAILURE = re.compile(
@@ -54,6 +62,7 @@ _AGES = {
 _WHOLE = re.compile(r"x?(\d{1,9})( ?(x|off|pcs|units?|ea))?")  # 40, or "40 off"
 _SMALL_COUNT = 20  # A quarter of counts are nearly always this small, and costs or codes are not.
 _LABEL_DIGITS = 4  # An order number has at least so many, unless the orders are numbered in a run.
+_LONG_RISE = 10  # So many numbers that rise from row to row are labels, however far they skip.
 _FEW_WORDS = 8  # A status has no more different words than this.
 
 
@@ -72,6 +81,14 @@ def check(sheet: Sheet, lives: pd.DataFrame, roles: Collection[str], grouped: bo
             continue
         if has_status and not _is_harmless(title) and len(set(words)) > 1:
             _doubt_failures(sheet, heading, words, failed)
+
+        if _may_be_survivors(title, words):
+            sheet.cautions.append(
+                f"{heading!r} is not used, and could hold counts of units still running. If so, "
+                "give those units rows of their own, marked as not failed, and pair the number "
+                "in each row with 'count' in columns."
+            )
+            continue
 
         possible = {
             "count": _may_be_counts(title, words, grouped),
@@ -113,11 +130,20 @@ def _repeats_status(words: Words, failed: NDArray[np.bool_]) -> bool:
     return not could_count and not _NO_FAILURE.fullmatch(of_failures.pop())
 
 
+def _may_be_survivors(title: str, words: Words) -> bool:
+    """Say whether a column under a heading such as "suspensions" holds more than codes."""
+    return bool(_SURVIVORS.search(title)) and any(w.isdecimal() and int(w) > 2 for w in set(words))
+
+
 def _may_be_counts(title: str, words: Words, grouped: bool) -> bool:
     filled = words[words != status.BLANK]
     matches = {word: _WHOLE.fullmatch(word) for word in set(filled)}
     numbers = [int(match[1]) for match in map(matches.get, filled) if match]
-    if 2 * len(numbers) < len(filled) or set(numbers) == {1} or _OF_USAGE.search(title):
+    if 2 * len(numbers) < len(filled) or set(numbers) == {1}:
+        return False
+    if _EVENTS.search(title):
+        return True
+    if _NOT_UNITS.search(title):
         return False
     if _COUNT.search(title):
         return True
@@ -132,9 +158,11 @@ def _may_be_counts(title: str, words: Words, grouped: bool) -> bool:
 
 
 def _are_labels(numbers: list[int]) -> bool:
-    """Say whether numbers all differ, and either skip hardly any or are long and of one length."""
+    """Say whether numbers all differ, and rise, skip hardly any, or are long and of one length."""
     if len(set(numbers)) < len(numbers):
         return False
+    if len(numbers) >= _LONG_RISE and numbers == sorted(numbers):
+        return True
     least, greatest = min(numbers), max(numbers)
     in_a_run = greatest - least <= len(numbers)
     return in_a_run or len(str(least)) == len(str(greatest)) >= _LABEL_DIGITS
@@ -154,16 +182,18 @@ def _may_be_status(title: str, words: Words) -> bool:
 
 
 def _may_be_machines(title: str, words: Words) -> bool:
-    """Say whether a column has repeated names, under a machine's heading or each in one block."""
+    """Say whether a column has repeated names, under a heading for them or each in one block."""
     filled = words[words != status.BLANK]
     names = len(set(filled))
     if names == 1 or names == len(words) or re.search("cost|price|hour", title):
         return False
     if _MACHINE.search(title):
         return True
+    subject = _NAME.sub("", title)
+    if 2 * names > len(words) or _is_harmless(subject) or _STATUS.search(subject):
+        return False
     blocks = 1 + (filled[1:] != filled[:-1]).sum()
-    in_blocks = blocks == names and 2 * names <= len(words)
-    return bool(in_blocks) and not _is_harmless(title) and not _STATUS.search(title)
+    return subject != title or bool(blocks == names)
 
 
 def _may_be_ages(title: str, words: Words, sign: re.Pattern[str]) -> bool:
