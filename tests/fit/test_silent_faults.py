@@ -147,3 +147,57 @@ def test_an_age_below_every_entry_rests_on_the_family():
     answer = book.report(records, failure_cost=5000, planned_cost=100, shape=3)
     assert answer.best.time < 50
     assert answer.cautions[-1].startswith("No record begins by the age")
+
+
+@pytest.mark.parametrize("form", ["%Y-%M-%d", "%Y-%M-%d %H:%M"])
+def test_minutes_in_the_place_of_the_month_are_refused(form):
+    with pytest.raises(ValueError, match="the month is %m"):
+        read(ORDERS, **ORDER_FORM, date_format=form)
+    records = read(ORDERS, **ORDER_FORM, date_format=form.replace("%M", "%m", 1))
+    assert fitted(records) == pytest.approx((4.774, 551.3), rel=1e-4)
+
+
+def test_packed_dates_survive_a_column_with_blanks():
+    rows = {"fitted": [20200101, 20200111], "removed": [20200111, None]}
+    assert list(read(rows, "dates", closed="2020-01-31").lives["time"]) == [10, 20]
+
+
+def test_an_open_order_is_found_where_positions_stand_empty_for_a_while():
+    rows = (
+        "serial,position,fitted,removed / S1,A,2020-01-06, / S2,A,2021-03-15,2022-10-20 / "
+        "S3,A,2022-11-02,"
+    )
+    (caution,) = read(rows, "dates", closed="2024-01-01").cautions
+    assert caution.startswith("Line 2 (serial 'S1'): 'removed' is blank, but its 'position'")
+
+
+def test_a_name_that_lost_its_leading_zero_is_doubted():
+    (caution,) = read("machine,time / 07,100 / 07,250 / 7,400", METER).cautions
+    assert "machine 7 is much like machine 07" in caution
+
+
+def test_a_count_on_the_last_row_of_a_log_is_not_ignored_in_silence():
+    (caution,) = read("time,failed,count / 100,1,1 / 200,1,2 / 700,0,5", LOG).cautions
+    assert caution.startswith("Line 4 (time '700'): 'count' holds '5', but the row is no failure")
+
+
+def test_a_cancelled_order_that_counts_as_a_failure_is_named():
+    rows = {"time": [3, 5, 9], "failed": 1, "order status": ["Closed", "Cancelled", "Closed"]}
+    (caution,) = read(rows).cautions
+    assert re.match(r"Line 3 .*'order status' holds 'cancelled'", caution)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "role"),
+    [
+        ("order type", ["ZM01", "ZM02", "ZM01", "ZM01"], "failed"),
+        ("description", ["leak", "Planned change of seal", "noise", "hot"], "failed"),
+        ("start", [0, 5, 8, 12], "entry"),
+        ("lower", [0, 10, 20, 30], "last_working"),
+        ("start", [43831, 43900, 44012, 44100], None),
+        ("failure no", [1, 2, 3, 4], None),
+    ],
+)
+def test_more_headings_that_do_or_do_not_matter(heading, cells, role):
+    cautions = read({"time": [10, 20, 31, 45], heading: cells}).cautions
+    assert [repr(role) in caution for caution in cautions] == [True] * bool(role)

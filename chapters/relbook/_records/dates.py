@@ -38,7 +38,7 @@ _ORDERS = {"dmy": "%d/%m/%Y", "mdy": "%m/%d/%Y", "ymd": "%Y/%m/%d"}
 
 _MONTHS = "january february march april may june july august september october november december"
 _SERIAL = re.compile(r"(\d{5}|\d\d[, ]\d{3})([.,]\d+)?")
-_PACKED = re.compile(r"(\d{4})(\d\d)(\d\d)")
+_PACKED = re.compile(r"(\d{4})(\d\d)(\d\d)(?:\.0)?")
 _CLOCK = re.compile(
     r"(?:[ t_]|, )(?P<hour>\d\d?)[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?"
     r" ?(?P<half>[ap])?(?:\.?m\.?)? ?(?:z|utc|gmt)?(?P<zone>[-+]\d\d(?::?\d\d)?)?$"
@@ -149,12 +149,14 @@ def _refuse_swappable(sheet: Sheet, role: str, readings: dict[str, Array]) -> No
     sheet.refuse(
         first,
         lambda i: f"{sheet.holds(role)(i)}, which is {in_words(one[i])} or {in_words(other[i])}",
-        f"No date in the file settles the order of day and month. Set {formats}.",
+        f"No date in the file settles the order of day, month and year. Set {formats}.",
     )
 
 
 def _order_of(date_format: object) -> str:
     """Return the order of the parts in a format such as "%d/%m/%Y %H:%M" or "dd/mm/yyyy"."""
+    if "%M" in re.sub("%[HI][^%]*%M", "", str(date_format)):  # Minutes follow hours.
+        raise ValueError(f"in date_format, the month is %m and %M is minutes; got {date_format!r}.")
     without_clock = re.sub("%[HIMSfpzZaA]", "", str(date_format))
     letters = re.findall("[dmy]", without_clock.lower().replace("%b", "m"))
     order = "".join(dict.fromkeys(letters))

@@ -240,6 +240,14 @@ def _spells(
     ``until`` is the age to which a machine is watched after its last row, or NaN.
     """
     failures = np.where(failed, sheet.counts(among=failed), 0)
+    if sheet.has("count"):
+        words = status.words_in(sheet.text("count"))
+        sheet.doubt(
+            ~failed & ~np.isin(words, ["0", "1", status.BLANK]),
+            lambda i: f"{sheet.holds('count')(i)}, but the row is no failure",
+            "In a log, count is a number of failures, so it is not used here. If it is a number "
+            "of machines, give each machine rows of its own.",
+        )
     failed = failures > 0
     _check_ages(sheet, age, failed, entry)
     before, after = places.neighbours(age, ~failed)
@@ -274,5 +282,5 @@ def _check_ages(sheet: Sheet, age: Array, failed: Mask, entry: Array) -> None:
         sheet.refuse(
             age < entry,
             f"{sheet.heading('entry')} is later than {sheet.heading('time')}",
-            "The entry is where the records of a machine begin.",
+            "The entry is the machine's age when its records begin.",
         )

@@ -44,7 +44,7 @@ class Machines:
         """Return, for each row, its machine's first value by a key. Blanks are passed over."""
         order = np.argsort(key, kind="stable")
         firsts = pd.Series(values[order]).groupby(self.number[order]).first()
-        return firsts.to_numpy(dtype=float)[self.number]
+        return np.asarray(firsts, dtype=np.float64)[self.number]
 
     def least(self, values: Array) -> Array:
         """Return, for each row, the least value on its machine. Blanks are passed over."""
@@ -105,7 +105,8 @@ def _doubt_spellings(sheet: Sheet, found: Machines) -> None:
 
 
 def _letters_and_digits(name: str) -> str:
-    """Drop the marks in a name, but not between digits, since 1-11 is not 11-1."""
+    """Drop leading zeros, and marks that are not between digits, since 1-11 is not 11-1."""
+    name = re.sub(r"(?<!\d)0+(?=\d)", "", name)
     return re.sub(r"(?<!\d)[\W_]+|[\W_]+(?!\d)", "", name)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from relbook._records import dates, lives, machines, status
+from relbook._records import dates, lives, machines, status, unused
 from relbook._records.form import Form
 from relbook._records.machines import NONE, Machines, at
 from relbook._records.sheet import Array, Mask, Sheet
@@ -105,7 +105,7 @@ def _look_for_machines(sheet: Sheet, fitted: Array, removed: Array) -> None:
     """Doubt the open orders that an unused column shows to have been followed by another.
 
     A column names machines if, under each name, every unit is out before the next goes in, and
-    at least half are followed within a day.
+    either its heading says so or at least half are followed within a day.
     """
     running = np.isnan(removed)
     for heading in sheet.unused():
@@ -113,7 +113,8 @@ def _look_for_machines(sheet: Sheet, fitted: Array, removed: Array) -> None:
         after, refilled = _next_fitting(machines.named(column), fitted, removed)
         wait = (refilled - removed)[~running]
         follow_at_once = 2 * (np.abs(wait) <= _GRACE).sum() >= max(len(wait), 1)
-        if follow_at_once and not (wait < -_GRACE).any() and all(column):
+        headed_so = unused.heads_machines(heading) and (after != NONE).any()
+        if (follow_at_once or headed_so) and not (wait < -_GRACE).any() and all(column):
             sheet.doubt(
                 running & (after != NONE),
                 f"{sheet.heading('removed')} is blank, but its {heading!r} was filled again",
@@ -121,7 +122,7 @@ def _look_for_machines(sheet: Sheet, fitted: Array, removed: Array) -> None:
                 f"and the reason of the removal. Add 'machine': {heading!r} to columns.",
             )
             return
-    sheet.assumed.append("No column names the machine, so every open order is taken on trust.")
+    sheet.assumed.append("No column is paired with 'machine', so open orders are taken on trust.")
 
 
 def _state_none_running(sheet: Sheet, form: Form, removed: Array, said: status.Status) -> None:

@@ -34,7 +34,8 @@ _NUMBER = re.compile(r"^(n|number|num|no|nr|units)\b|^weight$|^failed units$")
 _NOT_UNITS = _any_of("hour day week month year cycle start fitter technician worker men people")
 _SURVIVORS = re.compile(r"^((n|no|number)\W+(of )?)?(censored|suspen\w+|surviv\w+|running)$")
 _STATUS = _any_of(
-    r"status state reason cause outcome result event fail\w* \w*cens\w* susp\w* running"
+    r"status state reason cause outcome result event fail\w* \w*cens\w* susp\w* running "
+    r"(order|wo|work|job|maintenance)\s?(type|class|category)"
 )
 _MACHINE = _any_of(
     "machine asset equipment position location tag unit truck vehicle pump engine system serial "
@@ -53,11 +54,11 @@ _HARMLESS = _any_of(
 _MONEY = re.compile("[$£€¥]")
 _NO_FAILURE = re.compile(
     r"(still )?running|in service|(right.)?censored|suspen(ded|sion)|survived|not failed|"
-    r"no failure|pm|(planned|preventi?ve|preventative|scheduled)( \w+)?"
+    r"no failure|pm|(planned|preventi?ve|preventative|scheduled|routine)( \w+)?|cancell?ed|void"
 )
 _AGES = {
-    "entry": re.compile(r"entry|entered|truncat"),
-    "last_working": re.compile(r"last.*(work|ok|good|pass|insp)"),
+    "entry": re.compile(r"entry|entered|truncat|^t?start( age)?$"),
+    "last_working": re.compile(r"last.*(work|ok|good|pass|insp)|^lower\b"),
 }
 _WHOLE = re.compile(r"x?(\d{1,9})( ?(x|off|pcs|units?|ea))?")  # 40, or "40 off"
 _SMALL_COUNT = 20  # A quarter of counts are nearly always this small, and costs or codes are not.
@@ -79,7 +80,8 @@ def check(sheet: Sheet, lives: pd.DataFrame, roles: Collection[str], grouped: bo
         words = status.words_in(sheet.written[heading].to_numpy())
         if (words == status.BLANK).all() or _repeats_status(words, failed):
             continue
-        if has_status and not _is_harmless(title) and len(set(words)) > 1:
+        like_a_status = _STATUS.search(title) or not _is_harmless(title)
+        if has_status and like_a_status and len(set(words)) > 1:
             _doubt_failures(sheet, heading, words, failed)
 
         if _may_be_survivors(title, words):
@@ -94,12 +96,18 @@ def check(sheet: Sheet, lives: pd.DataFrame, roles: Collection[str], grouped: bo
             "count": _may_be_counts(title, words, grouped),
             "failed": not has_status and _may_be_status(title, words),
             "machine": "removed" not in roles and _may_be_machines(title, words),
-            **{role: grouped and _may_be_ages(title, words, sign) for role, sign in _AGES.items()},
         }
+        for role, sign in _AGES.items():
+            possible[role] = grouped and _may_be_ages(title, words, sign, lives["time"].max())
         if found := [r for r in roles if possible.get(r) and not sheet.has(r)]:
             sheet.cautions.append(_caution(heading, found))
         elif heading in _AGES and heading not in roles:
             sheet.cautions.append(f"{heading!r} is not used, since this layout has no such role.")
+
+
+def heads_machines(heading: str) -> bool:
+    """Say whether a heading is one under which machines are named."""
+    return bool(_MACHINE.search(heading.replace("_", " ")))
 
 
 def _caution(heading: str, roles: list[str]) -> str:
@@ -170,9 +178,10 @@ def _are_labels(numbers: list[int]) -> bool:
 
 def _may_be_status(title: str, words: Words) -> bool:
     distinct = set(words)
-    if len(distinct) == 1:
+    numbers_the_rows = len(distinct) == len(words) > 2 and all(map(str.isdecimal, distinct))
+    if len(distinct) == 1 or numbers_the_rows:
         return False
-    if _STATUS.search(title) or any(map(_NO_FAILURE.fullmatch, distinct)):
+    if _STATUS.search(title) or any(map(_NO_FAILURE.match, distinct)):
         return True
     few = len(distinct) <= _FEW_WORDS and len(distinct) < len(words)
     if distinct <= {"0", "1", "true", "false", status.BLANK}:
@@ -196,10 +205,11 @@ def _may_be_machines(title: str, words: Words) -> bool:
     return subject != title or bool(blocks == names)
 
 
-def _may_be_ages(title: str, words: Words, sign: re.Pattern[str]) -> bool:
+def _may_be_ages(title: str, words: Words, sign: re.Pattern[str], oldest: float) -> bool:
     if not sign.search(title) or re.search(r"\b(date|by|no|id|number)\b", title):
         return False
-    return any(re.fullmatch(r"\d+([.,]\d+)?", word) for word in set(words))
+    numbers = (re.fullmatch(r"(\d+)([.,]\d+)?", word) for word in set(words))
+    return any(float(number[1]) <= oldest for number in numbers if number)
 
 
 def _doubt_failures(sheet: Sheet, heading: str, words: Words, failed: NDArray[np.bool_]) -> None:
@@ -211,5 +221,6 @@ def _doubt_failures(sheet: Sheet, heading: str, words: Words, failed: NDArray[np
     sheet.doubt(
         failed & np.isin(words, denials),
         lambda i: f"it counts as a failure, but the unused {heading!r} holds {words[i]!r}",
-        "If that column is the true status, pair it with 'failed' in columns, and give meaning.",
+        "If that column is the true status, pair it with 'failed' in columns, and give meaning. "
+        "Delete a row that is no event.",
     )
