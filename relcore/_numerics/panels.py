@@ -52,6 +52,8 @@ _PROBE = 1e-4
 """Noise is measured while y moves so far: too little to bend, yet many steps of such rounding."""
 _PROBE_OF_PANEL = 100
 """Where y is nearly level, it is measured on one part in so many of the panel."""
+_NOISE_SPREADS = 10
+"""Noise leaves steps at the edges, and errors in the slope, about this many times its size."""
 _CYCLE = 1e-3
 """A rate that strays further than this probably has a fast cycle, which splitting can follow."""
 
@@ -135,6 +137,11 @@ class Panels:
             return self.noise
         slope = np.exp(self.values - self.y).max(axis=1)
         return np.asarray(self.noise * np.fmin(slope, 1.0))
+
+    @property
+    def error(self) -> Array:
+        """The error that noise may leave in results that rest on each panel's y or its slope."""
+        return _NOISE_SPREADS * self.noise_in_y
 
     def within(self, start: float, stop: float) -> Mask:
         """Tell which panels lie between two edges."""

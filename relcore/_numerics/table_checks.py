@@ -26,8 +26,6 @@ _FLAT_END = 1e-2
 """The chance after the table is an atom if H ends with less slope than this."""
 _NOISE_IN_TAIL = 1e-6
 """Far out, noise may make H fall by this share of itself, which is no rise of the survival."""
-_NOISE_SPREADS = 10
-"""Noise leaves steps at the edges, and errors in the slope, about this many times its size."""
 
 
 def check(panels: Panels, span: Span, whole: Span) -> None:
@@ -92,7 +90,7 @@ def _check_continuous(life: Description, t: Array, H: Array) -> None:
 def doubt(panels: Panels, span: Span, whole: Span) -> Doubt:
     """Return the most by which noise, or a start that is lost in it, may move the survival."""
     kept = panels.within(*span)
-    errors = _NOISE_SPREADS * (panels.noise_in_y * panels.effect)[kept]
+    errors = (panels.error * panels.effect)[kept]
     worst = Doubt(errors.max(), panels.right[kept][errors.argmax()])
     if span.start > whole.start:
         worst = max(worst, Doubt(_error_at_start(panels, kept), span.start))

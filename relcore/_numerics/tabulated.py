@@ -71,8 +71,8 @@ class Doubt(NamedTuple):
 class Tabulated(Law):
     """A tabulated cumulative hazard, continued as a power of age beyond both ends of its table.
 
-    ``series`` is (y or its slope, panel, degree). ``late_noise`` is the noise in y on each panel of
-    the late tail, and 0 on the others. ``mass`` is a density's integral, or 1.
+    ``series`` is (y or its slope, panel, degree). ``late_noise`` is the error that noise leaves
+    in y on each panel of the late tail, and elsewhere 0. ``mass`` is a density's integral, or 1.
     """
 
     source: Any = None
@@ -358,7 +358,7 @@ class Tabulated(Law):
 
     def late_detail(self) -> Array:
         """Return the table's edges past the last quantile."""
-        return self._edges[self._edges > self._quantiles[-1]]
+        return np.asarray(self._edges[self._edges > self._quantiles[-1]])
 
     @cached_property
     def edges(self) -> Array:

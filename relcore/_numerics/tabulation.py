@@ -229,7 +229,7 @@ def _table(panels: Panels, span: Span) -> Tabulated:
             _breaks_at_edges(edges, shrinkage, panels.slopes[kept]),
         ]
     )
-    late_noise = np.where(panels.late, panels.noise_in_y, 0.0)[kept]
+    late_noise = np.where(panels.late, panels.error, 0.0)[kept]
     return Tabulated(life, edges, series, late_noise, np.unique(breaks), panels.mass)
 
 
@@ -261,4 +261,4 @@ def _breaks_at_edges(edges: Array, shrinkage: Array, slopes: Array) -> Array:
     least = _SLOPE_JUMP * (before + after) + _LEAST_SLOPE_JUMP
     jumps = np.abs(before - after) > least
     wide = shrinkage <= _BREAK_SHRINKAGE
-    return edges[1:-1][jumps & wide[:-1] & wide[1:]]
+    return np.asarray(edges[1:-1][jumps & wide[:-1] & wide[1:]])

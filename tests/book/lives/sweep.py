@@ -106,7 +106,8 @@ def faults(today, *releases):
         verdicts = [verdict for verdict, _, _ in before]
         # An answer at the very edge of its tolerance was right by luck.
         was_right = any(verdict == "right" and error < 0.5 for verdict, error, _ in before)
-        lost_digits = was_right and not error <= 1
+        # A warning excuses the loss of one digit.
+        lost_digits = was_right and not error <= (10 if verdict == "warned" else 1)
         lost_answer = "warned" in verdicts and verdict not in ("right", "warned")
         newly_wrong = verdict == "wrong" and "wrong" not in verdicts
         if verdict == "crashed" or lost_digits or lost_answer or newly_wrong:

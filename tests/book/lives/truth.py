@@ -154,7 +154,10 @@ def questions(truth, rng):
         found["best age"] = Question(
             lambda rc, life: rc.AgeReplacement(life, **costs).optimize().time, best, TIME
         )
-    if best := truth.best(patched, truth.rate):
+    # If the rate falls again at great ages, never renewing may be best, far beyond these edges.
+    far = edges[np.isfinite(truth.H(edges))][-1]
+    falls_again = truth.H(far) < 1.99 * truth.H(far / 2)
+    if not falls_again and (best := truth.best(patched, truth.rate)):
         found["best interval"] = Question(
             lambda rc, life: patching(rc, life).optimize().time, best, TIME
         )

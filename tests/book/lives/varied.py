@@ -18,7 +18,7 @@ IN_SCIPY = {
     "inverse_weibull": stats.invweibull,
     "exponentiated_weibull": stats.exponweib,
     "exponentiated_exponential": lambda a, scale: stats.exponweib(a, 1, scale=scale),
-    "log_logistic_by_cdf": stats.fisk,
+    "log_logistic_by_cdf": lambda b, scale: stats.burr12(b, 1, scale=scale),
 }
 """The textbook's families whose typed formulas lose a tail, so that SciPy must give the truth."""
 NO_TRUTH = ("kumaraswamy_weibull", "parallel_pair")
