@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -63,7 +64,8 @@ def test_the_page_stays_short():
 
 
 def test_the_first_and_last_lives_are_shown():
-    page = run("own_records", "## Step 2", file={"time": [1.25, *range(2, 50), 1234567]})
+    rows = pd.DataFrame({"time": [1.25, *range(2, 50), 1234567]})
+    page = run("own_records", "## Step 2", file=rows)
     assert re.search(r"(?s)50 in all.*1\.25.*1234567", page["shown"][0]["text/plain"])
 
 

@@ -201,3 +201,12 @@ def test_a_cancelled_order_that_counts_as_a_failure_is_named():
 def test_more_headings_that_do_or_do_not_matter(heading, cells, role):
     cautions = read({"time": [10, 20, 31, 45], heading: cells}).cautions
     assert [repr(role) in caution for caution in cautions] == [True] * bool(role)
+
+
+def test_a_dated_log_may_name_each_machine_above_its_rows():
+    rows = (
+        "machine,fitted,time / A,, / ,2020-01-01,2020-01-05 / ,,2020-01-09 / "
+        "B,, / ,2020-01-03,2020-01-06"
+    )
+    lives = read(rows, LOG).lives
+    assert list(lives["time"][lives["failed"] == 1]) == [4, 8, 3]

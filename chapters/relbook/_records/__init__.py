@@ -160,12 +160,13 @@ def read_records(
             columns or {}, list(table.written.columns), chosen.needed, chosen.optional
         )
         sheet = Sheet(table.written, used, table.separator, decimal, table.assumed, cautions)
+        if not sheet.has("fitted"):  # With dates, a row need not have an age.
+            machines.refuse_lone_names(sheet)
         if not keep_all:
             totals.leave_out(sheet)
             totals.doubt_repeats(sheet)
         words = status.tidy_meaning(meaning or {}, sheet, starts=layout == "meter readings")
         status.leave_out_skipped(sheet, words, gaps=layout == "times between repairs")
-        machines.refuse_lone_names(sheet)
         form = Form(words, _closing_day(sheet, closed, date_format), date_format, unit)
         found = chosen.read(sheet, form)
         _refuse_no_failures(sheet, found)
