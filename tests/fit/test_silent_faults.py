@@ -196,6 +196,7 @@ def test_a_cancelled_order_that_counts_as_a_failure_is_named():
         ("lower", [0, 10, 20, 30], "last_working"),
         ("start", [43831, 43900, 44012, 44100], None),
         ("failure no", [1, 2, 3, 4], None),
+        ("comments", ["running hot", "suspension arm bent", "", "ok"], None),
     ],
 )
 def test_more_headings_that_do_or_do_not_matter(heading, cells, role):

@@ -52,9 +52,10 @@ _HARMLESS = _any_of(
     r"department vendor contractor assigned part(?!s) task"
 )
 _MONEY = re.compile("[$£€¥]")
+_PLANNED = re.compile(r"(planned|preventi?ve|preventative|scheduled|routine)\b")
 _NO_FAILURE = re.compile(
     r"(still )?running|in service|(right.)?censored|suspen(ded|sion)|survived|not failed|"
-    r"no failure|pm|(planned|preventi?ve|preventative|scheduled|routine)( \w+)?|cancell?ed|void"
+    rf"no failure|pm|{_PLANNED.pattern}( \w+)?|cancell?ed|void"
 )
 _AGES = {
     "entry": re.compile(r"entry|entered|truncat|^t?start( age)?$"),
@@ -181,7 +182,8 @@ def _may_be_status(title: str, words: Words) -> bool:
     numbers_the_rows = len(distinct) == len(words) > 2 and all(map(str.isdecimal, distinct))
     if len(distinct) == 1 or numbers_the_rows:
         return False
-    if _STATUS.search(title) or any(map(_NO_FAILURE.match, distinct)):
+    denials = (_NO_FAILURE.fullmatch(word) or _PLANNED.match(word) for word in distinct)
+    if _STATUS.search(title) or any(denials):
         return True
     few = len(distinct) <= _FEW_WORDS and len(distinct) < len(words)
     if distinct <= {"0", "1", "true", "false", status.BLANK}:
