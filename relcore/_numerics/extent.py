@@ -257,19 +257,29 @@ def _examine_end(life: Description, inner: float, outer: float, middle: float) -
 
     inside, outside = _last_finite(life, inner, outer)
     fall = _last_fall(life, inside, late)
-    if not fall > _PLUNGE:
-        chance = _log_chance_left(life, np.array([inside]), late)[0]
-        nothing_left = chance < np.log(HARMLESS)
-        rate_stops = life.kind == "rate" and late  # which ends no life
-        if nothing_left or rate_stops:
-            return None
-        slow_power = fall > _SLOW_PLUNGE
-        if not slow_power and _shows_rounding(life, inside, middle):
-            return None
-        if not slow_power and _would_jump(life, chance):
-            has_no_value = np.isnan(life.log(np.array([outside]))[0])
-            raise undefined(outside) if has_no_value else Jumps(outside)
-    return _listed_end(life, inside, late) or float(outside)
+    if fall > _PLUNGE or _is_cut_off(life, inside, outside, middle, fall):
+        return _listed_end(life, inside, late) or float(outside)
+    return None
+
+
+def _is_cut_off(
+    life: Description, inside: float, outside: float, middle: float, fall: float
+) -> bool:
+    """Tell whether a function that stops without a plunge ends the support. Refuse a jump."""
+    late = bool(outside > inside)
+    chance = _log_chance_left(life, np.array([inside]), late)[0]
+    nothing_left = chance < np.log(HARMLESS)
+    rate_stops = life.kind == "rate" and late  # which ends no life
+    if nothing_left or rate_stops:
+        return False
+    if fall > _SLOW_PLUNGE:
+        return True
+    if _shows_rounding(life, inside, middle):
+        return False
+    if _would_jump(life, chance):
+        has_no_value = np.isnan(life.log(np.array([outside]))[0])
+        raise undefined(outside) if has_no_value else Jumps(outside)
+    return True
 
 
 def _last_finite(life: Description, inner: float, outer: float) -> Array:

@@ -180,31 +180,37 @@ def _without_noisy_tail(panels: Panels, span: Span) -> Tabulated | None:
     digits. A power fitted at the end of the table inherits that noise, and one fitted earlier does
     not. The earlier one is better, provided that the later readings show no departure from it.
     """
-    life, last_hazard = panels.life, np.exp(panels.y[-1, -1])
-    stops_short = life.kind == "cumulative" and life.axis.upper == np.inf
-    noisy = panels.noise[panels.late].any()
-    if not (stops_short and noisy and last_hazard < _ROUNDED_AWAY):
+    if not _rounds_away(panels):
         return None
-
-    kept = panels.within(*span)
-    t, H = panels.nodes(kept)
+    t, H = panels.nodes(panels.within(*span))
     later = H[-1] / 2 < H
     shorter = Span(span.start, t[later][0])
-    if not _may_be_a_power(life, shorter.stop, span.stop):
+    has_later_break = (panels.life.breaks > shorter.stop).any()
+    if has_later_break or not _may_be_a_power(panels.life, shorter.stop, span.stop):
         return None
+
     sound = panels.up_to(shorter.stop)
-    if _refine(sound, shorter) != shorter or (sound.rough & sound.within(*shorter)).any():
+    cut_again = _refine(sound, shorter) != shorter
+    if cut_again or sound.rough[sound.within(*shorter)].any():
         return None
     table = _table(sound, shorter)
 
-    t, H = t[later], H[later]
-    alive = np.exp(-H)
+    # The two may differ by the readings' steps, and by the error of the continued tail.
+    alive = np.exp(-H[later])
+    step = min(np.exp(-np.exp(panels.y[-1, -1])), EPS)
     error_in_y = HARMLESS + _TAIL_MAGNIFIES * sound.noise[-1]
-    step = min(np.exp(-last_hazard), EPS)
-    allowed = _ROUNDING_STEPS * step + error_in_y * H * alive
-    no_later_break = not (life.breaks > shorter.stop).any()
-    fits = (np.abs(table.sf(t) - alive) <= allowed).all()
-    return table if fits and no_later_break else None
+    allowed = _ROUNDING_STEPS * step + error_in_y * H[later] * alive
+    difference = np.abs(table.sf(t[later]) - alive)
+    return table if (difference <= allowed).all() else None
+
+
+def _rounds_away(panels: Panels) -> bool:
+    """Tell whether a survival grows noisy and then rounds to 0, though the life goes on."""
+    life = panels.life
+    unbounded_survival = life.kind == "cumulative" and life.axis.upper == np.inf
+    noisy = panels.noise[panels.late].any()
+    stops_soon = np.exp(panels.y[-1, -1]) < _ROUNDED_AWAY
+    return bool(unbounded_survival and noisy and stops_soon)
 
 
 def _may_be_a_power(life: Description, age: float, end: float) -> bool:
