@@ -115,7 +115,7 @@ def test_a_running_unit_without_its_age_is_kept_and_the_fit_asks_for_it(name, af
         "unit,time / North pump,1520 / Booster,870 / Sump,310 / Raw water pump,",
         "unit,time / Alpha,1520 / Bravo,870 / Sump,310 / Cooling tower fan, / Echo,95",
         "unit,time / Feed pump 1,1520 / Feed pump 2,870 / Feed pump 3,310 / Feed pump 4,",
-        "time,status / 1520,Failed / 870,Failed / 310,Failed / ,Kept as spare / 95,Failed",
+        "time,status / 1520,Failed / 870,Failed / 310,Failed / ,Out of service / 95,Failed",
         f"unit,time / {NAMES} / , / Echo,",
         f"unit,time / {FOUR} / spare,",
         "unit,time,status / P1,120,worn / P2,340,worn / P3,560,worn / P4,410,worn / spare,1430,new",
@@ -144,6 +144,58 @@ def test_a_row_with_one_sign_or_with_the_cells_of_a_record_is_kept(text):
 def test_closing_notes_are_left_out_even_among_long_names(rows):
     read = reading(f"{STATUS} / Raw water pump,990,Running / {rows}")
     assert (list(read.table["time"]), read.kept) == ([1520, 2310, 870, 990], [])
+
+
+CLASSES = "failure,time / Total,410 / None,1150 / Total,780"
+WORN = "unit,time,status / P1,120,worn / P2,340,worn / P3,560,worn / P4,410,worn"
+ORDERS = "Alpha,120,see 1 / Bravo,340,see 2 / Echo,560, / Total Energies,90, / Golf,625,"
+
+
+@pytest.mark.parametrize(
+    ("text", "left_out"),
+    [
+        # A title at the foot needs no rare sum, unless it is also a class.
+        ("unit,time / Alpha,100 / Bravo,200 / Charlie,300 / Total,600", [5]),
+        ("failure,time / Total,100 / None,200 / Total,400 / Total,700", []),
+        (f"{CLASSES} / None,935 / Total,3275", [6]),
+        # An unlike label and an empty cell allow for rounding.
+        (f"{WORN} / Yhteensä,1431,", [6]),
+        ("unit,time / M1,120 / ,340 / ,560 / ,410 / M2,95 / ,230 / Yhteensä,1755", [8]),
+        # A title alone removes no row that could be a record.
+        ("unit,time,status / 1,120,worn / 2,340,worn / 3,560,worn / Total,410,worn", []),
+        ("unit,time / 1,120 / 2,340 / 3,560 / 4,average", []),
+        ("duty,time / A,120 / A,340 / B,560 / average,410", []),
+        # A unit may be added below the total, and its age may be the longest again.
+        (f"unit,time / {FOUR} / Total,1430 / E,560", [6]),
+        (f"{WORN} / Total,1430, / spare,560,worn", [6]),
+        (f"unit,time / Total,1990 / {NAMES} / Mean St pump,560", [2]),
+        # A remark is no label.
+        ("unit,time,remarks / 1,120,worn / 2,340,worn / 3,560,worn / 4,,total loss / ,1020,", [6]),
+        ("unit,time,why / P1,120,a / P2,340,a / P3,560,a / Mean St pump,410,a / ,1430,", [6]),
+        (f"unit,time,remarks / {ORDERS} / ,1735,", [7]),
+        # A note is known by its words, unless the units' names have them too.
+        ("unit,time / 1,120 / 2, / 3,560 / 4,410 / Page 1 of 2,", [6]),
+        ("unit,time / Head of line,120 / Alpha,340 / Bravo,560 / Foot of hill,", []),
+    ],
+)
+def test_a_sign_counts_only_where_the_records_do_not_share_it(text, left_out):
+    assert reading(text).left_out == left_out
+
+
+@pytest.mark.parametrize(
+    ("text", "kept"),
+    [
+        ("duty,time / Average,360 / light,120 / light,340 / heavy,560 / heavy,410", [2]),
+        (f"unit,time / Max,95 / {NAMES} / Total,1525 / Anzahl,5 / Max,560", [8]),
+    ],
+)
+def test_a_statistic_that_could_be_a_name_is_kept_and_named(text, kept):
+    assert reading(text).kept == kept
+
+
+def test_a_life_that_adds_up_by_chance_does_not_hide_the_total():
+    read = reading("unit,time / P1,152 / P2,31 / P3,77 / P4,260 / P5,190 / P6,88 / ,798")
+    assert (read.left_out, read.kept) == ([8], [5])
 
 
 def test_following_the_warning_brings_back_a_record_that_looks_like_a_total():

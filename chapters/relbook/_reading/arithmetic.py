@@ -3,6 +3,7 @@
 import math
 from decimal import Decimal
 from enum import IntEnum
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,7 +45,7 @@ class Matches:
 
     @property
     def exact(self) -> Mask:
-        return self.fit == Fit.EXACT
+        return np.asarray(self.fit == Fit.EXACT)
 
     def add(self, row: int, fit: Fit, chance: float) -> None:
         if fit > Fit.NONE:
@@ -88,10 +89,15 @@ class Arithmetic:
         order = slice(None, None, -1 if upwards else 1)
         places = range(len(rows.lines))[order]
         apart = rows.worded | rows.odd | rows.gappy | rows.below
+        may_be_term = self._may_be_term[order]
         found = np.zeros(len(places), bool)
         for column in range(rows.numbers.shape[1]):
-            counted = self._may_be_term[order].copy()
-            for i, fit, chance in _scan(rows.numbers[order], column, apart[order], counted):
+            scan = partial(_scan, rows.numbers[order], column, apart[order], may_be_term)
+            matches = scan(only_apart=False)
+            # A life that adds up by chance would hide the true totals after it, so look again.
+            if apart.any() and not all(apart[places[i]] for i, _, _ in matches):
+                matches += scan(only_apart=True)
+            for i, fit, chance in matches:
                 found[places[i]] = True
                 self.sums.add(places[i], fit, chance)
         return found
@@ -127,14 +133,16 @@ class Arithmetic:
 
 
 def _scan(
-    numbers: Numbers, column: int, apart: Mask, counted: Mask
+    numbers: Numbers, column: int, apart: Mask, may_be_term: Mask, only_apart: bool
 ) -> list[tuple[int, Fit, float]]:
     """Go down one column with a running total. Return each row that matches, its fit and chance.
 
-    A subtotal adds up the rows since the last total, and a grand total all the rows so far. Only
-    the ``counted`` rows are terms, and a row ceases to be one once it is taken for a sum.
+    A subtotal adds up the rows since the last total, and a grand total all the rows so far. A row
+    ceases to be a term once it is taken for a sum. With ``only_apart``, no row is taken for one
+    unless it stands apart from the records.
     """
     values = np.fmax(numbers[:, column], 0)  # This counts an empty cell as 0.
+    counted = may_be_term.copy()
     found = []
     total = 0.0
     group_start, total_before_group = 0, 0.0
@@ -149,6 +157,8 @@ def _scan(
             chance = _chance_of_sum(terms[:, column])
             if apart[i]:
                 is_sum = all_near or chance <= RARE
+            elif only_apart:
+                is_sum = False
             else:  # Lives can add up by chance, so more is asked of a row like any other.
                 is_sum = all_near and chance <= RARE and not _rises_after(values, i)
             if is_sum:
@@ -225,7 +235,7 @@ def _chance_of_mean(value: float, terms: Numbers) -> float:
 def _last_digit(numbers: float | Numbers) -> float:
     """Return what the last digit shown is worth: 0.1 for 12.5, and 1 for any whole number."""
     sample = np.atleast_1d(numbers)[:_SAMPLE].tolist()
-    exponents = [Decimal(repr(number)).normalize().as_tuple().exponent for number in sample]
+    exponents = [Decimal(repr(number)).as_tuple().exponent for number in sample if number % 1]
     return 10.0 ** min([0, *map(int, exponents)])
 
 

@@ -11,7 +11,8 @@ from relbook._reading.signs import Mask, Rows, at_foot, from_first
 _BRACKETED = r"^[(\[][^0]*[)\]]$"  # a unit such as (h), but not an age such as (3000)
 _THREE_WORDS = r"( \S+){2}"
 _FIVE_WORDS = r"( \S+){4}"
-_PROSE = r"^\*|: | .* .*\.$| (is|are|was|were|by|from|of) |^(page|printed|exported|checked) "
+_PUNCTUATED = r"^\*|: | \S+ \S+\.$"  # "* estimated", "Source: log" or "Ages in hours."
+_PHRASED = r" (is|are|was|were|by|from|of) |^(page|printed|exported|checked) "
 
 
 def surely_notes(rows: Rows, summaries: Mask) -> Mask:
@@ -27,7 +28,7 @@ def surely_notes(rows: Rows, summaries: Mask) -> Mask:
     beside_a_gap = rows.gappy | (rows.lone & rows.empty.any(axis=1))
     remark = _sentences(rows) | _closing_remarks(rows, summaries | introduction)
     note = (marked | (remark & only_label & beside_a_gap)) & ~rows.familiar
-    return rows.wordy & (note | _headings_again(rows))
+    return np.asarray(rows.wordy & (note | _headings_again(rows)))
 
 
 def _headings_again(rows: Rows) -> Mask:
@@ -51,14 +52,15 @@ def _sentences(rows: Rows) -> Mask:
     """Mark the labels that are too much like prose to be a unit's name."""
     closing = at_foot(rows.wordy)
     among_codes = rows.among(VALUE, CODE)
-    prose = _unlike_any_unit(rows, _PROSE) | _unlike_any_unit(rows, _FIVE_WORDS)
+    marks_of_prose = _PUNCTUATED, _PHRASED, _FIVE_WORDS
+    prose: Mask = np.any([_unlike_any_unit(rows, mark) for mark in marks_of_prose], axis=0)
     # Three words may be a name, as "Raw water pump" is, so they need the support of their place.
     long_for_a_code = rows.say(_THREE_WORDS) & among_codes
     long_for_a_name = _unlike_any_unit(rows, _THREE_WORDS) & closing
     long = (long_for_a_code | long_for_a_name) & ~_ends_as_a_unit_does(rows)
     # In a later column of words, a few words among the records are a status or a remark.
     may_be_note = among_codes | (rows.label_column == 0) | closing
-    return may_be_note & (prose | long)
+    return np.asarray(may_be_note & (prose | long))
 
 
 def _unlike_any_unit(rows: Rows, pattern: str) -> Mask:

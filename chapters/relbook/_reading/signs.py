@@ -83,7 +83,7 @@ class Rows:
     def _after_values(self) -> Mask:
         """The columns of text to the right of the first column of numbers or dates."""
         of_values = self.usual_kinds == VALUE
-        return from_first(of_values) & ~of_values
+        return np.asarray(from_first(of_values) & ~of_values)
 
     @cached_property
     def code_columns(self) -> Mask:
@@ -97,7 +97,8 @@ class Rows:
     def label_column(self) -> NDArray[np.intp]:
         """The column of each row's label. That is the first column, if the row has no text."""
         codes = self.text & self.code_columns
-        return np.where(codes.any(axis=1), codes.argmax(axis=1), self.text.argmax(axis=1))
+        first_code, first_text = codes.argmax(axis=1), self.text.argmax(axis=1)
+        return np.asarray(np.where(codes.any(axis=1), first_code, first_text))
 
     def _at_label(self, grid: NDArray[Any]) -> NDArray[Any]:
         return grid[np.arange(len(grid)), self.label_column]
@@ -162,13 +163,13 @@ class Rows:
         # A code may be written only on the first row of its group, so that most cells are empty.
         first_kinds = set(self.kinds[self.top, 0].tolist())
         sparse_codes = first_kinds == {CODE, EMPTY}
-        return unlike | (sparse_codes & (self.kinds[:, 0] == WORDS))
+        return np.asarray(unlike | (sparse_codes & (self.kinds[:, 0] == WORDS)))
 
     @cached_property
     def unlabelled(self) -> Mask:
         """Its label is missing: it has no text where others have, or it has none of their codes."""
         no_code = self.empty[:, self.code_columns].all(axis=1) & self.code_columns.any()
-        return no_code | (self.odd & ~self.labelled)
+        return np.asarray(no_code | (self.odd & ~self.labelled))
 
     def labelled_as(self, others: Mask) -> Mask:
         """Mark the rows whose label has the form of a label in these other rows."""
@@ -194,7 +195,7 @@ class Rows:
         usually_whole = (fractions[self.top] == 0).all(axis=0)
         new_fraction = ((fractions > 0) & usually_whole).any(axis=1)
         unlike_numbers = self.among(VALUE) & (lone_number | new_fraction)
-        return (others_start_with_one | unlike_numbers) & (len(self.top) >= PATTERN)
+        return np.asarray((others_start_with_one | unlike_numbers) & (len(self.top) >= PATTERN))
 
     # Cells
 
@@ -202,35 +203,35 @@ class Rows:
     def wordy(self) -> Mask:
         """It has no number or date, though other rows do."""
         has_value = (self.kinds == VALUE).any(axis=1)
-        return ~has_value & has_value.any()
+        return np.asarray(~has_value & has_value.any())
 
     @cached_property
     def lone(self) -> Mask:
         """It has just one cell that is not empty."""
-        return (~self.empty).sum(axis=1) == 1
+        return np.asarray((~self.empty).sum(axis=1) == 1)
 
     @cached_property
     def gappy(self) -> Mask:
         """It lacks a code, or a cell that the usual rows all have."""
         expected = self.always_filled | self.code_columns
-        return (self.empty & expected).any(axis=1)
+        return np.asarray((self.empty & expected).any(axis=1))
 
     @cached_property
     def has_status(self) -> Mask:
         """It has text to the right of the first column of values, as a status or a remark is."""
-        return self.text[:, self._after_values].any(axis=1)
+        return np.asarray(self.text[:, self._after_values].any(axis=1))
 
     @cached_property
     def dated(self) -> Mask:
         """It has a date."""
-        return ((self.kinds == VALUE) & np.isnan(self.numbers)).any(axis=1)
+        return np.asarray(((self.kinds == VALUE) & np.isnan(self.numbers)).any(axis=1))
 
     @cached_property
     def lacks_status(self) -> Mask:
         """It has an empty cell where the usual rows all have a word, or all have a 0 or a 1."""
         words = (self.kinds[self.top] == WORDS).all(axis=0)
         flags = np.isin(self.numbers[self.top], (0, 1)).all(axis=0)
-        return self.empty[:, words | flags].any(axis=1)
+        return np.asarray(self.empty[:, words | flags].any(axis=1))
 
     @cached_property
     def suspect(self) -> Mask:
@@ -255,14 +256,14 @@ class Rows:
         short = last <= min(LONGEST_SUMMARY, 2 * sum(earlier))
         # Where there are several groups of records, the last must be smaller to stand out.
         if short and (len(earlier) == 1 or last < max(earlier)):
-            return ~self.wordy & (self.lines >= lines[-last])
+            return np.asarray(~self.wordy & (self.lines >= lines[-last]))
         return np.zeros(len(self.lines), bool)
 
     def _after_blank_rows(self, lines: NDArray[np.intp]) -> Mask:
         """Mark those of the first rows that follow a blank row, given their line numbers."""
         steps = np.diff(lines, prepend=lines[0] - 1)
         wide = steps > np.median(steps)  # A whole file may be double-spaced.
-        wide[wide] = [steps[i] > self._height(i - 1) for i in np.flatnonzero(wide)]
+        wide[wide] = [steps[i] > self._height(i - 1) for i in np.flatnonzero(wide).tolist()]
         return np.asarray(wide)
 
     def _height(self, row: int) -> int:

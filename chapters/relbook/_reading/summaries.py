@@ -62,8 +62,10 @@ def _by_word(rows: Rows, matches: Matches, word: Mask, records: Mask, foot: Mask
     own_title = own_word & rows.titled & (rare | foot)
     plain_word = own_title | (word & rows.odd)
     any_title = word & rows.titled & (matches.chance <= _BEYOND_CHANCE)
-    without_status = (plain_word & matches.found) | (any_title & matches.rounded)
-    return (own_word & matches.exact & rare) | (without_status & ~rows.has_status)
+
+    sure = own_word & matches.exact & rare
+    likely = (plain_word & matches.found) | (any_title & matches.rounded)
+    return sure | (likely & ~rows.has_status)
 
 
 def _by_label(rows: Rows, matches: Matches, records: Mask) -> Mask:
@@ -86,9 +88,10 @@ def _by_label(rows: Rows, matches: Matches, records: Mask) -> Mask:
 def _titles_out_of_place(rows: Rows) -> Mask:
     """Mark a summary's title where it can be no unit's name or class, whatever its numbers are."""
     among_codes = rows.among(CODE) & _each_unit_has_its_own_label(rows)
-    among_numbers = rows.among(VALUE) & (rows.label_column == 0)
+    among_numbers = rows.among(VALUE) & (rows.label_column == 0) & ~rows.has_status
     closes_without_status = at_foot(rows.new) & rows.lacks_status
-    return rows.titled & ((rows.odd & (among_codes | among_numbers)) | closes_without_status)
+    unlike = rows.odd & (among_codes | among_numbers)
+    return np.asarray(rows.titled & (unlike | closes_without_status))
 
 
 def _each_unit_has_its_own_label(rows: Rows) -> bool:
@@ -105,7 +108,7 @@ def _in_doubt(rows: Rows, numbers: Arithmetic, summaries: Mask) -> Mask:
     after_summary = from_first(summaries | numbers.sum_of_above)
     statistic = numbers.any_statistic & after_summary & at_foot(numbers.any_statistic | rows.new)
     closing = statistic | _odd_ones_at_foot(rows, numbers.sum_of_above) | _set_apart(rows)
-    return anywhere | ((opening | closing) & ~rows.wordy)
+    return np.asarray(anywhere | ((opening | closing) & ~rows.wordy))
 
 
 def _possible_notes(rows: Rows) -> Mask:
