@@ -13,7 +13,7 @@ BOXES = "article :is(.table-scroll, .pst-scrollable-table-container)"
 LABELS = """box => {
     const frame = box.getBoundingClientRect();
     const labels = [...box.querySelectorAll("tbody .table-label")];
-    const inView = ({left, right}) => left > frame.left - 1 && right < frame.right - 80;
+    const inView = ({left, right}) => left > frame.left - 2 && right < frame.right - 80;
     return {
         inView: labels.length > 0 && labels.every(cell => inView(cell.getBoundingClientRect())),
         colours: [...new Set(labels.map(cell => getComputedStyle(cell).backgroundColor))],

@@ -91,7 +91,7 @@ def _whereabouts(page: str, numbers: list[str]) -> nodes.paragraph:
 
 def _link_entry(app: Sphinx, domain: str, kind: str, entry: addnodes.desc_content) -> None:
     """Link the numbers in an entry's prose, and end the prose by saying where they all are."""
-    signature = entry.parent[0]
+    signature = next(entry.parent.findall(addnodes.desc_signature))
     owner = pkgutil.resolve_name(f"{signature['module']}:{signature['fullname'].split('.')[0]}")
     chapter = chapter_of(owner.__module__)
     if chapter is None:

@@ -56,7 +56,7 @@ def _own_name(renderer: NbElementRenderer, filename: str) -> str:
     document = renderer.renderer.document
     page = Path(document["source"]).stem
     stem = f"{page}_{Path(filename).stem.removeprefix(f'{page}_')}"
-    taken = document.setdefault("table_files", [])
+    taken: list[str] = document.setdefault("table_files", [])
     taken.append(stem)
     return f"{stem}.csv" if taken.count(stem) == 1 else f"{stem}-{taken.count(stem)}.csv"
 

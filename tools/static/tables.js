@@ -20,7 +20,7 @@ function pinLabels(table) {
   const count = countLabels(table, LABELS_SHARE * box.clientWidth);
   const widths = [...table.rows[0].cells].map((cell) => cell.getBoundingClientRect().width);
   for (const row of table.rows) {
-    let left = 0;
+    let left = -1; // over the table's own border, or what scrolls past would show there
     [...row.cells].forEach((cell, column) => {
       cell.classList.toggle("table-label", column < count);
       cell.classList.toggle("table-last-label", column === count - 1);
