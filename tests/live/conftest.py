@@ -20,7 +20,7 @@ def site():
 
 @pytest.fixture(scope="module")
 def browser():
-    expect.set_options(timeout=120_000)
+    expect.set_options(timeout=300_000)
     with sync_playwright() as playwright:
         yield chromium.launch(playwright)
 

@@ -63,10 +63,11 @@ def _add_scripts(live: Path) -> None:
 
 
 def _finish_settings(path: Path) -> None:
-    """Change the two settings that JupyterLite's build writes for itself."""
+    """Change the settings that JupyterLite's build writes for itself."""
     config = json.loads(path.read_text(encoding="utf-8"))
     data = config["jupyter-config-data"]
     data["federated_extensions"].append(settings.EXTENSION)
+    data["litePluginSettings"][settings.KERNEL]["pyodideUrl"] = "./static/pyodide/start.js"
     # Store a reader's records as bytes. As text they would be read as UTF-8, and spoilt.
     for kind in "csv", "plain":
         data["fileTypes"][kind]["fileFormat"] = "base64"

@@ -12,9 +12,9 @@ _DISABLED = [
     "@jupyterlab/notebook-extension:cell-executor",  # queue.js replaces it
     "@jupyterlite/application-extension:download",  # download.js replaces it
 ]
-_KERNEL = {  # the defaults call other hosts
-    "pyodideUrl": "./static/pyodide/start.js",
-    "disablePyPIFallback": True,
+KERNEL = "@jupyterlite/pyodide-kernel-extension:kernel"
+_KERNEL = {
+    "disablePyPIFallback": True,  # or it would call another host
     "loadPyodideOptions": {
         "packages": ["warm"],
         "env": {"IPYTHONDIR": "/lib/python3.12/site-packages/warm"},
@@ -51,7 +51,7 @@ def settings(megabytes: int) -> dict[str, Any]:
             "exposeAppInBrowser": True,
             "disabledExtensions": _DISABLED,
             "litePluginSettings": {
-                "@jupyterlite/pyodide-kernel-extension:kernel": _KERNEL,
+                KERNEL: _KERNEL,
                 "book:download": download,
             },
             "settingsOverrides": _OVERRIDES,

@@ -4,15 +4,22 @@
 // ipad.js names the worker.
 if (self.name === "iPad") Object.defineProperty(navigator, "platform", { value: "iPad" });
 
-// If its WebAssembly does not arrive, Pyodide waits for ever and reports nothing. Tell status.js.
-const instantiate = WebAssembly.instantiateStreaming;
-WebAssembly.instantiateStreaming = (...given) =>
-  instantiate(...given).catch((error) => {
-    postMessage("broken");
-    throw error;
-  });
+// If one of its files is missing or spoilt, Pyodide can wait for ever. So tell status.js.
+function reportingFailure(load) {
+  return (...given) => {
+    const loading = load(...given);
+    const broken = () => postMessage("broken");
+    loading.then((result) => result.ok === false && broken(), broken);
+    return loading;
+  };
+}
 
-self.loadPyodide = (options) => {
+self.loadPyodide = async (options) => {
+  const [download, compile] = [self.fetch, WebAssembly.instantiateStreaming];
+  self.fetch = reportingFailure(download);
+  WebAssembly.instantiateStreaming = reportingFailure(compile);
   importScripts(`${options.indexURL}pyodide.js`); // this puts Pyodide's own in place of this function
-  return self.loadPyodide(options);
+  const pyodide = await self.loadPyodide(options);
+  [self.fetch, WebAssembly.instantiateStreaming] = [download, compile];
+  return pyodide;
 };

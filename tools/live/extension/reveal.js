@@ -10,9 +10,14 @@ function taggedAnswer(notebook) {
   return notebook.widgets.find((cell) => cell.model.getMetadata("tags")?.includes("answer"));
 }
 
+/** Say whether a cell shows anything. A number glued into the prose is an output that does not. */
+function hasOutput(cell) {
+  const outputs = cell.model.outputs?.toJSON() ?? [];
+  return outputs.some((output) => !output.metadata?.scrapbook);
+}
+
 /** Return the cell with the answer. Where none has that tag, the first output stands for it. */
 function answer(notebook) {
-  const hasOutput = (cell) => isCode(cell) && cell.outputArea.node.offsetHeight > 0;
   return taggedAnswer(notebook) ?? notebook.widgets.find(hasOutput);
 }
 
