@@ -39,6 +39,7 @@ def best_age(table):
         (f"{FOUR} / Total,1430 / Average,357.5", [6, 7]),
         *((f"{FOUR} / {label},1430", [6]) for label in ("Yhteensä", "")),
         (f"Fleet,1430 / {FOUR}", [2]),
+        (f",- / {FOUR}", [2]),
         (f"{FOUR} / Razem,1430 / Średnia,357.5 / Liczba,4", [6, 7, 8]),
         ("Total north,460 / A,120 / B,340 / Total south,970 / C,560 / D,410", [2, 5]),
         ("A,120 / B,340 / Subtotal,460 / C,560 / D,410 / Subtotal,970 / Total,1430", [4, 7, 8]),
@@ -158,6 +159,7 @@ ORDERS = "Alpha,120,see 1 / Bravo,340,see 2 / Echo,560, / Total Energies,90, / G
         ("unit,time / Alpha,100 / Bravo,200 / Charlie,300 / Total,600", [5]),
         ("failure,time / Total,100 / None,200 / Total,400 / Total,700", []),
         (f"{CLASSES} / None,935 / Total,3275", [6]),
+        ("duty,time / light,127 / heavy,310 / heavy,289 / average,92 / Sum,818", [6]),
         # An unlike label and an empty cell allow for rounding.
         (f"{WORN} / Yhteensä,1431,", [6]),
         ("unit,time / M1,120 / ,340 / ,560 / ,410 / M2,95 / ,230 / Yhteensä,1755", [8]),

@@ -70,7 +70,6 @@ class Arithmetic:
 
     def __init__(self, rows: Rows) -> None:
         self._rows = rows
-        self._may_be_term = ~rows.suspect | rows.has_status
         length = len(rows.lines)
         self.sums, self.means = Matches(length), Matches(length)
         self.other_statistic = np.zeros(length, bool)
@@ -89,7 +88,7 @@ class Arithmetic:
         order = slice(None, None, -1 if upwards else 1)
         places = range(len(rows.lines))[order]
         apart = rows.worded | rows.odd | rows.gappy | rows.below
-        may_be_term = self._may_be_term[order]
+        may_be_term = (~rows.suspect | rows.has_status)[order]
         found = np.zeros(len(places), bool)
         for column in range(rows.numbers.shape[1]):
             scan = partial(_scan, rows.numbers[order], column, apart[order], may_be_term)
@@ -109,7 +108,9 @@ class Arithmetic:
         foot = at_foot(stands_out | rows.new | from_first(self.sum_of_above))
         # Any record may hold a 0 or a 1, so a row needs some other number to tell anything.
         telling = ((rows.numbers > 0) & (rows.numbers != 1)).any(axis=1)
-        is_record = self._may_be_term & ~rows.wordy & ~self.sums.found
+        # A class called "average" may be suspect, so here it counts unless it proves a statistic.
+        summary_among_codes = rows.worded & rows.odd & ~rows.has_status
+        is_record = ~(rows.wordy | self.sums.found | summary_among_codes)
         for i in np.flatnonzero(foot & telling)[-LONGEST_SUMMARY:]:
             follows_summary = not is_record[i - 1]
             if stands_out[i] or follows_summary:

@@ -28,13 +28,19 @@ def surely_notes(rows: Rows, summaries: Mask) -> Mask:
     beside_a_gap = rows.gappy | (rows.lone & rows.empty.any(axis=1))
     remark = _sentences(rows) | _closing_remarks(rows, summaries | introduction)
     note = (marked | (remark & only_label & beside_a_gap)) & ~rows.familiar
-    return np.asarray(rows.wordy & (note | _headings_again(rows)))
+    return np.asarray(rows.wordy & (note | _headings_again(rows) | _dashes_below_headings(rows)))
 
 
 def _headings_again(rows: Rows) -> Mask:
     """Mark the full rows whose label is one of the headings."""
     any_heading = "|".join(map(re.escape, rows.headings))
     return rows.say(f"^({any_heading})$") & ~rows.gappy
+
+
+def _dashes_below_headings(rows: Rows) -> Mask:
+    """Mark a first row of several cells that holds only dashes, in place of (h) and the like."""
+    first = rows.lines == rows.lines[0]
+    return np.asarray(first & rows.empty.all(axis=1) & (len(rows.headings) > 1))
 
 
 def _has_other_cells(rows: Rows) -> Mask:
