@@ -32,8 +32,9 @@ def context(browser, site):
         context.asked = set()
         context.on("request", lambda request: context.asked.add(request.url))
         yield context
-    # The site's own service worker answers its heartbeat, which has a fixed path.
-    inside = (f"{site}/", urljoin(site, "/api/service-worker-heartbeat"), "blob:", "data:")
+    # The site's own service worker answers its heartbeat. The browser itself asks for an icon.
+    fixed = [urljoin(site, path) for path in ("/api/service-worker-heartbeat", "/favicon.ico")]
+    inside = (f"{site}/", *fixed, "blob:", "data:")
     assert {url for url in context.asked if not url.startswith(inside)} == set()
 
 

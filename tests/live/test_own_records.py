@@ -43,6 +43,7 @@ def test_an_order_that_was_never_closed_is_named_and_corrected_and_the_answer_sh
     editor.wait_for_timeout(reader.STORING)
     reader.choose(page, "Run", "Run All Cells")
     report = page.locator(".jp-OutputArea", has_text="What was read")
-    expect(report).to_contain_text(re.compile(r"(?s)shape: 4\.77, .*scale: 551, "))
+    expect(report).to_contain_text("shape: 4.77, ")
+    expect(report).to_contain_text("scale: 551, ")
     reader.wait_for_the_run(page)
     expect(report).to_be_in_viewport(ratio=0.8)
