@@ -18,7 +18,7 @@ self.loadPyodide = async (options) => {
   const [download, compile] = [self.fetch, WebAssembly.instantiateStreaming];
   self.fetch = reportingFailure(download);
   WebAssembly.instantiateStreaming = reportingFailure(compile);
-  importScripts(`${options.indexURL}pyodide.js`); // this puts Pyodide's own in place of this function
+  importScripts(`${options.indexURL}pyodide.js`); // it replaces this function with Pyodide's own
   const pyodide = await self.loadPyodide(options);
   [self.fetch, WebAssembly.instantiateStreaming] = [download, compile];
   return pyodide;

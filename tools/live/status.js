@@ -2,12 +2,13 @@
 (() => {
   const [RED, YELLOW, GREEN] = ["#fde0dc", "#fff3cd", "#dff3e4"];
   const RELOAD = "reload this page. Your edits are kept.";
+  const NO_PROGRESS = "Python has made no progress for a minute. On a slow connection, wait.";
   // With several kernels, the first of these states that any is in is shown.
   const STATES = {
     broken: [RED, `Python failed to start. Check your connection, then ${RELOAD}`],
     crashed: [RED, `Python has crashed, perhaps for lack of memory. To go on, ${RELOAD}`],
     failed: [RED, `The libraries did not load. Check your connection, then ${RELOAD}`],
-    stalled: [RED, `Python has made no progress for a minute. On a slow connection, wait. Otherwise ${RELOAD}`],
+    stalled: [RED, `${NO_PROGRESS} Otherwise ${RELOAD}`],
     starting: [YELLOW, "Getting ready: starting Python (1 of 2)…"],
     loading: [YELLOW, "Getting ready: loading the libraries (2 of 2)…"],
     ready: [GREEN, "Ready: Python and the libraries are loaded."],
@@ -17,18 +18,20 @@
   const line = Object.assign(document.createElement("div"), { id: "book-status", role: "status" });
   line.style = `position: fixed; inset: auto 0 0; z-index: 100; padding: 0 8px; color: #1c2530;
     font: 14px/24px system-ui, sans-serif; text-align: center`;
-  addEventListener("DOMContentLoaded", () => document.body.append(line));
 
   // Jupyter makes room for the line, so that it covers nothing.
   function makeRoom() {
     document.getElementById("main")?.style.setProperty("bottom", `${line.offsetHeight}px`);
     dispatchEvent(new Event("resize"));
   }
-  new ResizeObserver(makeRoom).observe(line);
+  function onAdded(changes) {
+    const added = changes.flatMap((change) => [...change.addedNodes]);
+    if (added.some((node) => node.id === "main")) makeRoom();
+  }
   addEventListener("DOMContentLoaded", () => {
-    new MutationObserver((changes) => {
-      if (changes.some((change) => [...change.addedNodes].some((node) => node.id === "main"))) makeRoom();
-    }).observe(document.body, { childList: true });
+    document.body.append(line);
+    new ResizeObserver(makeRoom).observe(line);
+    new MutationObserver(onAdded).observe(document.body, { childList: true });
   });
 
   const shown = new Map(); // from each kernel to its state
@@ -70,7 +73,9 @@
       const kernel = this.#kernel;
       report(kernel, "starting");
       report(page, "ended");
-      this.addEventListener("message", ({ data }) => report(kernel, stateAfter(data, kernel.state)));
+      this.addEventListener("message", ({ data }) => {
+        report(kernel, stateAfter(data, kernel.state));
+      });
       this.addEventListener("error", () => kernel.state === "starting" && report(kernel, "broken"));
     }
 

@@ -17,7 +17,8 @@ export default ({ coreutils: { PageConfig } }) => ({
     onOpen(app, (context) => context.pathChanged.connect(showName));
     // File → Rename ends by setting an address that only a Jupyter server could answer.
     app.commands.commandExecuted.connect((_, { id, result }) => {
-      if (id === "application:rename") result.finally(() => showName(app.shell.currentWidget.context));
+      if (id !== "application:rename") return;
+      result.finally(() => showName(app.shell.currentWidget.context));
     });
   },
 });

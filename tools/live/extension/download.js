@@ -27,7 +27,7 @@ export default ({ apputils, coreutils: { PageConfig }, docmanager, filebrowser }
     const settings = JSON.parse(PageConfig.getOption("litePluginSettings"))["book:download"];
     const site = new URL("..", new URL(PageConfig.getBaseUrl(), location.href)).href;
 
-    /** Return the address of a file's content: what is on screen if it is open, else what is stored. */
+    /** Return the address of what is on screen if the file is open, else of what is stored. */
     async function address(path) {
       const context = manager.findWidget(path, null)?.context;
       const open = context && isNotebook(context);
@@ -51,7 +51,11 @@ export default ({ apputils, coreutils: { PageConfig }, docmanager, filebrowser }
       }
     }
 
-    const current = () => app.shell.currentWidget && manager.contextForWidget(app.shell.currentWidget);
+    function current() {
+      const widget = app.shell.currentWidget;
+      return widget && manager.contextForWidget(widget);
+    }
+
     app.commands.addCommand("docmanager:download", {
       label: "Download",
       isEnabled: () => Boolean(current()),

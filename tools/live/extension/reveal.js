@@ -57,7 +57,7 @@ export default ({ notebook: { INotebookTracker, NotebookActions } }) => ({
         // A reader who is typing is taken away only by an error.
         if (success && (cell !== answer(notebook) || notebook.mode === "edit")) return;
         release();
-        release = hold(notebook, cell, success ? "start" : "end"); // a traceback ends in its message
+        release = hold(notebook, cell, success ? "start" : "end"); // an error's message is last
       }
       NotebookActions.executed.connect(onExecuted);
       await run.catch(console.error);
