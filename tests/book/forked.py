@@ -5,9 +5,11 @@ every page in a real kernel.
 """
 
 import gc
+import io
 import multiprocessing
 import os
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import redirect_stderr, redirect_stdout
 from tempfile import TemporaryDirectory
 
 import matplotlib
@@ -17,6 +19,30 @@ from IPython.utils.capture import capture_output
 
 PROCESSES = multiprocessing.get_context("forkserver" if os.name == "posix" else "spawn")
 PROCESSES.set_forkserver_preload(["IPython", "nbformat", "relbook", "relcore"])
+
+
+class _Stream(io.TextIOBase):
+    """Puts printed text among a cell's other outputs, in the order that a kernel would."""
+
+    def __init__(self, name, outputs):
+        self.name, self.outputs = name, outputs
+
+    def write(self, text):
+        if self.outputs and self.outputs[-1].get("name") == self.name:
+            self.outputs[-1]["text"] += text
+        elif text:
+            self.outputs.append({"name": self.name, "text": text})
+        return len(text)
+
+
+def _run_cell(shell, source):
+    with capture_output(stdout=False, stderr=False):
+        outputs = shell.display_pub.outputs
+        stdout, stderr = _Stream("stdout", outputs), _Stream("stderr", outputs)
+        with redirect_stdout(stdout), redirect_stderr(stderr):
+            result = shell.run_cell(source)
+    result.raise_error()
+    return [o | {"metadata": o["metadata"] or {}} if "data" in o else o for o in outputs]
 
 
 def _run(path, change, scratch):
@@ -29,16 +55,7 @@ def _run(path, change, scratch):
     if change:
         (parameters,) = (cell for cell in cells if "parameters" in cell.metadata.get("tags", []))
         parameters.source += f"\n{change}"
-    by_cell = []
-    for cell in cells:
-        with capture_output() as shown:
-            result = shell.run_cell(cell.source)
-        result.raise_error()
-        outputs = [{"name": "stdout", "text": shown.stdout}] * bool(shown.stdout)
-        outputs += [{"name": "stderr", "text": shown.stderr}] * bool(shown.stderr)
-        outputs += [{"data": o.data, "metadata": o.metadata or {}} for o in shown.outputs]
-        by_cell.append(outputs)
-    return by_cell
+    return [_run_cell(shell, cell.source) for cell in cells]
 
 
 def run(path, change=""):
