@@ -2,11 +2,12 @@
 
 import ast
 import json
+from pathlib import Path
 
 import numpy as np
 from scipy import stats
 
-from tools.refresh import CHAPTERS
+CHAPTERS = Path(__file__).parents[1] / "chapters"
 
 
 def functions(page, *names, edits=None):
