@@ -104,11 +104,16 @@ def test_two_tabs_on_one_notebook_both_keep_their_work(profile, idle_site):
     )
 
 
-def test_a_renamed_notebook_comes_back_after_a_reload(profile, idle_site):
+def test_a_notebook_renamed_as_it_is_saved_comes_back_after_a_reload(profile, host, idle_site):
     page = reader.visit(profile, idle_site, "proof_tests")
+    host.faults["files/proof_tests.ipynb"] = "hang"  # a rename fetches it, and so is slow
     reader.add_line(page, CELL, "my_own = 1")
     reader.choose(page, "File", "Rename…")
     page.locator(".jp-Dialog input[type=text], .jp-Dialog input:not([type])").fill("week 1.ipynb")
     reader.press(page, "Rename")
+    reader.add_line(page, CELL, "later = 2")
     page.wait_for_timeout(reader.STORING)
-    expect(reader.cell(reader.reload(page), CELL)).to_contain_text("my_own = 1")
+    host.mend()
+    page.wait_for_timeout(reader.STORING)
+    expect(reader.cell(reader.reload(page), CELL)).to_contain_text("my_own = 1later = 2")
+    assert page.url.endswith("path=week+1.ipynb")

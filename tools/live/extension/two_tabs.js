@@ -28,7 +28,7 @@ async function becomeCopy(contents, context) {
   contents.fileChanged.emit({ type: "rename", oldValue: { path: context.path }, newValue: copy });
 }
 
-// Saves take turns, in this tab and among tabs. A site without HTTPS is given no locks.
+// Saves and renames take turns, in this tab and among tabs. A site without HTTPS is given no locks.
 let queue = Promise.resolve();
 function inTurn(task) {
   const locked = () => navigator.locks?.request("book-save", task) ?? task();
@@ -55,5 +55,8 @@ export default ({ apputils }) => ({
   activate(app) {
     const { contents } = app.serviceManager;
     onOpen(app, (context) => guard(context, contents, apputils.Notification));
+    // A rename reads the file and later deletes it, and with it anything saved in between.
+    const rename = contents.rename.bind(contents);
+    contents.rename = (...paths) => inTurn(() => rename(...paths));
   },
 });
