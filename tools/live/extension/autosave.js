@@ -1,10 +1,10 @@
-// Store a reader's work a second after it changes.
+// Store a reader's work half a second after it changes.
 //
 // Jupyter's own autosave cannot do this. It slows down as a notebook grows, and it takes the start
 // of a kernel for a change, which would turn a notebook that was only read into the reader's copy.
 import { isNotebook, onOpen } from "./documents.js";
 
-const DELAY = 1000; // milliseconds
+const DELAY = 500; // milliseconds
 
 /** Return what the reader has typed or run. Unfolding a cell is reading, so it is left out. */
 function work(context) {
@@ -22,7 +22,9 @@ function keep(context, manager) {
   let beingSaved;
   context.saveState.connect((_, state) => {
     if (state === "started") beingSaved = work(context);
-    if (state === "completed") stored = beingSaved;
+    if (state !== "completed") return;
+    stored = beingSaved;
+    if (timer) context.model.dirty = true; // so that leaving the page now would warn
   });
 
   // File → Reload from Disk changes the screen, but that is not the reader's work.
