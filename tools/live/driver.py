@@ -2,6 +2,8 @@
 
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from playwright.sync_api import BrowserContext, Page, sync_playwright
@@ -19,13 +21,12 @@ _CHANGES = {
 }
 
 
-def open_notebook(context: BrowserContext, site: str, name: str, *, started: bool = True) -> Page:
-    """Open a notebook, and wait until its kernel has started, or only until it has one."""
+def open_notebook(context: BrowserContext, site: str, name: str) -> Page:
+    """Open a notebook, and wait until its kernel has started."""
     page = context.new_page()
     page.set_default_timeout(PATIENCE)
     page.goto(f"{site}/live/notebooks/index.html?path={name}.ipynb")
-    ready = "status == 'idle'" if started else "id"
-    page.wait_for_function(f"{_PANEL}?.sessionContext?.session?.kernel?.{ready}")
+    page.wait_for_function(f"{_PANEL}?.sessionContext?.session?.kernel?.status == 'idle'")
     return page
 
 
@@ -69,22 +70,31 @@ def run_to_answer(page: Page, tag: str | None = None) -> float:
     return seconds
 
 
+@contextmanager
+def _original(context: BrowserContext, site: str, name: str) -> Iterator[Page]:
+    """Open the book's copy of a notebook, and afterwards delete what running it has stored."""
+    with open_notebook(context, site, name) as page:
+        yield page
+        page.wait_for_function(f"!{_PANEL}.model.dirty")
+        page.evaluate(f"jupyterapp.serviceManager.contents.delete('{name}.ipynb')")
+
+
 def _time_all(context: BrowserContext, site: str, name: str) -> str:
     """Time a whole notebook, natively and in the browser."""
     began = time.perf_counter()
     refresh.run(refresh.CHAPTERS / f"{name}.ipynb")
     native = time.perf_counter() - began
-    with open_notebook(context, site, name) as page:
+    with _original(context, site, name) as page:
         there = execute(page, "run-all-cells")
     return f"| {name} | {native:.1f} | {there:.1f} | {there / native:.1f} |"
 
 
 def _time_answers(context: BrowserContext, site: str, name: str) -> str:
     """Time the answer for a reader who runs at once, and for one who reads and then edits."""
-    with open_notebook(context, site, name) as page:
+    with _original(context, site, name) as page:
         at_once = run_to_answer(page)
     began = time.perf_counter()
-    with open_notebook(context, site, name) as page:
+    with _original(context, site, name) as page:
         start = time.perf_counter() - began
         page.wait_for_timeout(1000 * max(READING - start, 0))
         read = run_to_answer(page)
